@@ -1,0 +1,1 @@
+"""The rules, aggregates and events. No clock, file, database, randomness or float."""

@@ -1,0 +1,61 @@
+"""Refusals: every way in which exday says no. A refused command stores nothing."""
+
+from collections.abc import Sequence
+
+
+class Refusal(Exception):
+    """What is wrong (`cause`), what to do about it (`remedy`), and where it stands."""
+
+    def __init__(self, cause: str, remedy: str = "", *, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.cause, self.remedy, self.file, self.line = cause, remedy, file, line
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
+        return f"{place + ': ' if place else ''}{self.cause} {self.remedy}".rstrip()
+
+
+class BadInput(Refusal):
+    """A file or an argument cannot be read, or says something impossible."""
+
+
+class BadRows(BadInput):
+    """Several faults of one file, reported together."""
+
+    SHOWN = 200
+
+    def __init__(self, problems: Sequence[Refusal], total: int | None = None) -> None:
+        self.problems = list(problems[: self.SHOWN])
+        self.total = total or len(problems)
+        lines = [str(problem) for problem in self.problems]
+        if self.total > len(lines):
+            lines.append(f"... and {self.total - len(lines)} more.")
+        super().__init__("\n".join(lines))
+
+
+class MissingInput(Refusal):
+    """An action cannot be applied yet: a price, a file or an earlier action is lacking."""
+
+
+class ImpossibleAdjustment(Refusal):
+    """The inputs give a factor, strike or size that no contract can have."""
+
+
+class CurrencyMismatch(Refusal):
+    """Two amounts in different currencies would be mixed."""
+
+
+class NotFound(Refusal):
+    """The action, series or product that was asked for is not on record."""
+
+
+class Conflict(Refusal):
+    """The command contradicts what is on record."""
+
+
+class NotAllowed(Refusal):
+    """This person may not do that."""
+
+
+class StoreUnavailable(Refusal):
+    """The store cannot be opened, reached or written."""

@@ -1,0 +1,166 @@
+"""What users' files say, whatever their format. Readers make these; use cases record them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from exday.domain.contracts import Key, ProductDetails, Right, Settlement, Style
+from exday.domain.notice import Notice
+
+
+class SeriesRow(Struct, gc=False):
+    """One series on one day. None is a value that the file does not give."""
+
+    line: int
+    expiry: date
+    right: Right | None
+    strike: Decimal | None
+    version: int
+    flex: bool
+    style: Style | None
+    settlement: Settlement | None
+    size: Decimal | None
+    price: Decimal | None
+    open_interest: int | None = None
+    contract_id: int | None = None
+    original_strike: Decimal | None = None
+
+    def key(self, product: str) -> Key:
+        return Key(product, self.expiry, self.right, self.strike, self.version, self.flex, self.style, self.settlement)
+
+
+class ProductDay(Struct):
+    """All of a file's rows for one product and day. `close` is the share's, where the rows agree on one."""
+
+    product: str
+    day: date | None
+    currency: str | None
+    close: Decimal | None
+    rows: list[SeriesRow]
+    price_day: date | None = None
+    """The day that the prices belong to, where the file says that it is not `day`."""
+
+
+class SeriesFile(Struct, kw_only=True):
+    """Series and their prices. `days()` can be called again, and may refuse while it is read.
+
+    A `settlement` file is Eurex's and complete for its day; an `api` reply is Eurex's and may be a part;
+    a `table` is the user's own. Days come in date order. Strikes and prices are `trimmed` to two decimals, sizes to none.
+    """
+
+    origin: Literal["settlement", "api", "table"]
+    days: Callable[[], Iterable[ProductDay]]
+    count: int
+    day: date | None = None
+    """The business date of the whole file, where it has one."""
+    previous_day_prices: bool = False
+    """The prices are those of the trading day before the rows' day."""
+    warnings: Sequence[str] = ()
+
+
+class ContractPrice(Struct, gc=False):
+    line: int
+    product: str
+    day: date
+    contract_id: int
+    price: Decimal
+
+
+class ContractPricesFile(Struct, kw_only=True):
+    """Settlement prices that name their series by Eurex's contract id alone."""
+
+    rows: list[ContractPrice]
+    warnings: Sequence[str] = ()
+
+
+class PositionRow(Struct, gc=False):
+    """`long` and `short` are net of the day's exercises and assignments. `series` is exday's id, where given."""
+
+    line: int
+    day: date | None
+    account: str | None
+    key: Key
+    long: int
+    short: int
+    month: tuple[int, int] | None = None
+    """Year and month of the maturity, where the key has no expiry."""
+    series: str | None = None
+
+
+class PositionsFile(Struct, kw_only=True):
+    rows: list[PositionRow]
+    warnings: Sequence[str] = ()
+
+
+class ProductsFile(Struct, kw_only=True):
+    """`own` tells the user's table from one of Eurex's lists, which may be years older than the prices."""
+
+    rows: list[tuple[int, ProductDetails]]
+    own: bool
+    warnings: Sequence[str] = ()
+
+
+class OpenInterestRow(Struct):
+    line: int
+    day: date | None
+    product: str
+    expiry: date | None
+    open_interest: int
+
+
+class OpenInterestFile(Struct, kw_only=True):
+    rows: list[OpenInterestRow]
+    warnings: Sequence[str] = ()
+
+
+class Order(Struct, frozen=True):
+    order_id: str
+    product: str
+    account: str | None = None
+    day: date | None = None
+
+
+class OrdersFile(Struct, kw_only=True):
+    rows: list[Order]
+    warnings: Sequence[str] = ()
+
+
+class FairValueRow(Struct):
+    line: int
+    day: date | None
+    key: Key
+    fair_value: Decimal
+    series: str | None = None
+
+
+class FairValuesFile(Struct, kw_only=True):
+    """What each series is closed out at in a cash takeover, per share."""
+
+    rows: list[FairValueRow]
+    warnings: Sequence[str] = ()
+
+
+DataFile = (
+    SeriesFile | ContractPricesFile | PositionsFile | ProductsFile | OpenInterestFile | OrdersFile | FairValuesFile
+)
+
+
+class Finding(Struct, frozen=True):
+    """One value of a notice beside the words that it was read from."""
+
+    field: str
+    value: str
+    words: str
+    line: int | None = None
+
+
+class NoticeReading(Struct, kw_only=True):
+    """A notice or action file as it was understood. `text` is what was read: a PDF's text, say."""
+
+    notice: Notice
+    text: str
+    findings: Sequence[Finding] = ()
+    warnings: Sequence[str] = ()

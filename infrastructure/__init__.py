@@ -1,0 +1,1 @@
+"""The event store, file readers and writers, and calendars."""

@@ -1,0 +1,1 @@
+"""The event log and its tables, on SQLite or PostgreSQL."""
