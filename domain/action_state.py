@@ -1,0 +1,76 @@
+"""What an action's events add up to. The aggregate and the queries share it."""
+
+from datetime import date
+
+from exday.domain import events as ev
+from exday.domain.notice import Document, Notice
+from exday.domain.views import ActionStatus
+
+
+class ActionState:
+    notice: Notice
+    cum_day: date
+    document: Document | None
+
+    def __init__(self, id: str, rank: int) -> None:
+        self.id = id
+        self.rank = rank
+        """Its place in the order of announcement."""
+        self.status: ActionStatus = "announced"
+        self.fixed: ev.FactorFixed | None = None
+        self.applied: ev.ActionApplied | None = None
+        self.margined: set[str] = set()
+        self.corrections = 0
+        self.first_known = date.max
+
+    def apply(self, event: ev.Event) -> None:
+        match event:
+            case ev.NoticeRecorded() | ev.NoticeAmended():
+                self.notice, self.cum_day, self.document = event.notice, event.cum_day, event.document
+                self.first_known, self.status = min(self.first_known, event.effective), "announced"
+            case ev.ActionCancelled():
+                self.status = "cancelled"
+            case ev.FactorFixed():
+                self.fixed = event
+            case ev.ActionApplied():
+                self.applied, self.status = event, "applied"
+            case ev.MarginSettled():
+                self.margined.add(event.product)
+            case ev.ActionCorrected() | ev.ActionWithdrawn():
+                self.status = "announced" if isinstance(event, ev.ActionCorrected) else "withdrawn"
+                self.fixed, self.applied, self.margined = None, None, set()
+                self.corrections += 1
+
+    @property
+    def ex_date(self) -> date:
+        return self.notice.ex_date
+
+    @property
+    def sequence(self) -> tuple[date, int, int]:
+        """Actions take effect in this order."""
+        return self.ex_date, self.notice.order or 0, self.rank
+
+    @property
+    def codes(self) -> set[str]:
+        return {product.code for product in self.notice.products}
+
+    @property
+    def suspends(self) -> bool:
+        """A VWAP spin-off's R exists only after the ex-date's close, so that day has no trading."""
+        return self.notice.terms.get("method") == "vwap"
+
+    @property
+    def due_on(self) -> date:
+        return self.ex_date if self.suspends else self.cum_day
+
+    @property
+    def adjusted(self) -> set[str]:
+        """The products that it has changed."""
+        return set(self.fixed.methods) if self.fixed else set()
+
+    @property
+    def margin_due(self) -> list[str]:
+        """The futures whose ex-date margin is not booked yet."""
+        methods = self.fixed.methods if self.fixed else {}
+        futures = (p.code for p in self.notice.products if p.type != "option" and p.code in methods)
+        return [c for c in futures if methods[c].treatment in ("ratio", "dividend") and c not in self.margined]

@@ -1,0 +1,43 @@
+"""The base of exday's aggregates."""
+
+from collections.abc import Iterable
+from typing import Self
+
+from eventsourcing.domain import BaseAggregate
+
+from exday.domain.events import Event
+
+
+class Aggregate(BaseAggregate[str]):
+    """A stream of events and the state that they leave. Methods decide and may refuse; `apply` does neither.
+
+    The library's `trigger_event` reads the clock, and its events hold import paths. Here time comes with the command,
+    and an event is plain data, so events are recorded through `record`.
+    """
+
+    @classmethod
+    def replay(cls, stream: str, events: Iterable[Event] = ()) -> Self:
+        self = cls.__new__(cls)
+        self._id, self._version, self._unsaved = stream, 0, []
+        self.begin()
+        for event in events:
+            self.apply(event)
+            self._version += 1
+        return self
+
+    def begin(self) -> None:
+        """Set the state before the first event."""
+        raise NotImplementedError
+
+    def apply(self, event: Event) -> None:
+        raise NotImplementedError
+
+    def record(self, event: Event) -> None:
+        self.apply(event)
+        self._version += 1
+        self._unsaved.append(event)
+
+    def take_unsaved(self) -> list[Event]:
+        unsaved: list[Event] = self._unsaved
+        self._unsaved = list[Event]()
+        return unsaved

@@ -1,0 +1,351 @@
+"""Every event. The class name is the stored topic and the fields are the stored JSON: add, but never rename.
+
+Events carry results. Applying one never computes and never refuses, so a change of a rule cannot change the past.
+"""
+
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from exday.domain.contracts import (
+    Figures,
+    Holding,
+    Key,
+    Payment,
+    ProductDetails,
+    Right,
+    Settlement,
+    Style,
+    Underlying,
+)
+from exday.domain.factors import Prices, RFactor
+from exday.domain.inputs import Order
+from exday.domain.notice import Document, Notice, Source
+from exday.domain.rules import Method, Rulebook
+
+EVENTS: dict[str, type["Event"]] = {}
+
+
+class Event(Struct, frozen=True, gc=False):
+    """`effective` is the business date from which the event holds."""
+
+    effective: date
+
+    def __init_subclass__(cls) -> None:
+        if not cls.__name__.endswith("Event"):
+            EVENTS[cls.__name__] = cls
+
+
+class ProductEvent(Event, frozen=True):
+    product: str
+
+
+class ProductActionEvent(ProductEvent, frozen=True):
+    action: str
+
+
+class ActionEvent(Event, frozen=True):
+    action: str
+
+
+# A contract series. The stream is the series' id.
+
+
+class NewSeriesListed(ProductEvent, frozen=True, omit_defaults=True):
+    """`action` is set on a series that exday listed for an action. It is provisional until the exchange confirms it."""
+
+    expiry: date
+    right: Right | None
+    strike: Decimal | None
+    version: int
+    size: Decimal | None
+    currency: str | None
+    flex: bool
+    style: Style | None = None
+    settlement: Settlement | None = None
+    lepo: bool = False
+    provisional: bool = False
+    action: str | None = None
+
+
+class CorporateActionAnnounced(ProductActionEvent, frozen=True):
+    """It changes nothing yet."""
+
+    kind: str
+    ex_date: date
+
+
+class AnnouncementWithdrawn(ProductActionEvent, frozen=True):
+    """The action was cancelled or amended. A suspension for it falls away."""
+
+
+class SeriesSuspended(ProductActionEvent, frozen=True):
+    """No trading and no exercise, while R is measured."""
+
+
+class TradingResumed(ProductActionEvent, frozen=True):
+    """The suspension for this action ends."""
+
+
+class PositionsSnapshotted(ProductActionEvent, frozen=True):
+    """The holdings at the cum day's close."""
+
+    holdings: tuple[Holding, ...]
+
+
+class SeriesAdjusted(ProductActionEvent, frozen=True, omit_defaults=True):
+    """`equalisation` is per contract and unrounded, and the holder pays a positive one."""
+
+    r: Decimal
+    rulebook: Rulebook
+    before: Figures
+    after: Figures
+    equalisation: Decimal | None
+    payments: tuple[Payment, ...] = ()
+    underlying: Underlying | None = None
+    fair_value: Decimal | None = None
+
+
+class VersionIncremented(ProductActionEvent, frozen=True):
+    old_version: int
+    new_version: int
+
+
+class VariationMarginBooked(ProductActionEvent, frozen=True):
+    """The ex-date's margin of a future, from its adjusted price."""
+
+    adjusted_price: Decimal
+    settlement_price: Decimal
+    size: Decimal
+    payments: tuple[Payment, ...]
+
+
+class AdjustmentReversed(ProductActionEvent, frozen=True):
+    """All that the action did to the series falls away. `restored` is the recorded state before it."""
+
+    restored: Figures
+    payments: tuple[Payment, ...]
+
+
+class SeriesConfirmed(ProductEvent, frozen=True):
+    """An exchange file lists this provisional series."""
+
+
+class SeriesRestated(ProductEvent, frozen=True):
+    """The figures are set from outside, with no action: a mended table, or the exchange's, adopted."""
+
+    after: Figures
+    reason: str
+
+
+class ListingBackdated(ProductEvent, frozen=True):
+    """A file of an earlier day already has this series."""
+
+
+class SeriesReinstated(ProductEvent, frozen=True):
+    """The series was taken for gone, and a file of the same day has it after all."""
+
+
+class ContractDelisted(ProductEvent, frozen=True):
+    """`effective` is the first day without the series. On a product's stream, the whole product ends."""
+
+    reason: Literal["expired", "gone", "withdrawn", "no_open_interest", "closed_out"]
+    action: str | None = None
+
+
+# A product. The stream is `product:CODE`.
+
+
+class ProductDefined(ProductEvent, frozen=True):
+    details: ProductDetails
+    source: Source
+
+
+class OrdersAndQuotesDeleted(ProductActionEvent, frozen=True):
+    """All of the product's go, after the cum day's close. `orders` are the user's own."""
+
+    orders: tuple[str, ...]
+
+
+class ClosedToNewExpiries(ProductActionEvent, frozen=True):
+    standard_size: Decimal
+    """The successor's."""
+
+
+class ReopenedToNewExpiries(ProductActionEvent, frozen=True):
+    """The adjustment that closed it was reversed."""
+
+
+class SuccessorIntroduced(ProductEvent, frozen=True):
+    code: str
+
+
+# A product's daily data. The stream is `daily:CODE`; the last event of a type and day replaces the earlier ones.
+
+
+class DailyEvent(ProductEvent, frozen=True):
+    source: Source
+
+
+class PricesRecorded(DailyEvent, frozen=True):
+    """Settlement prices by series id. `complete` is set where the exchange's whole file of that day was read."""
+
+    close: Decimal | None
+    complete: bool
+    prices: dict[str, Decimal]
+
+
+class OpenInterestRecorded(DailyEvent, frozen=True):
+    """The whole market's. An expiry that is not named is unknown."""
+
+    total: int | None
+    by_expiry: dict[date, int]
+
+
+class OrdersRecorded(DailyEvent, frozen=True):
+    orders: tuple[Order, ...]
+
+
+class FairValuesRecorded(DailyEvent, frozen=True):
+    values: dict[str, Decimal]
+
+
+class ContractIdsRecorded(DailyEvent, frozen=True):
+    """Series ids by Eurex's contract id."""
+
+    series: dict[int, str]
+
+
+class PositionsRecorded(DailyEvent, frozen=True):
+    """Long and short by account and series id. It replaces these accounts' holdings in this product."""
+
+    statement: int
+    holdings: dict[str, dict[str, tuple[int, int]]]
+
+
+class BookStated(Event, frozen=True):
+    """These accounts hold nothing but what the `PositionsRecorded` of this statement say. The stream is `book`."""
+
+    statement: int
+    accounts: tuple[str, ...]
+    source: Source
+
+
+# A corporate action. The stream is `action:ID`.
+
+
+class NoticeRecorded(ActionEvent, frozen=True):
+    notice: Notice
+    cum_day: date
+    document: Document | None
+
+
+class NoticeAmended(ActionEvent, frozen=True):
+    notice: Notice
+    cum_day: date
+    document: Document | None
+    reason: str
+
+
+class ActionCancelled(ActionEvent, frozen=True):
+    reason: str
+
+
+class Input(Struct, frozen=True):
+    """One value that went into an adjustment, and where it came from."""
+
+    name: str
+    value: str
+    origin: str
+    sha256: str | None = None
+
+
+class Share(Struct, frozen=True):
+    """The prices and the factor of one ISIN."""
+
+    isin: str
+    prices: Prices
+    factor: RFactor | None
+
+
+class FactorFixed(ActionEvent, frozen=True):
+    """`given` are the prices that the user typed, by ISIN; `methods` are by product."""
+
+    given: dict[str, Prices]
+    shares: tuple[Share, ...]
+    methods: dict[str, Method]
+    inputs: tuple[Input, ...]
+
+
+class Skipped(Struct, frozen=True):
+    product: str
+    reason: str
+
+
+class ActionApplied(ActionEvent, frozen=True):
+    """`listed` holds the ids of the new standard series."""
+
+    listed: tuple[str, ...]
+    skipped: tuple[Skipped, ...]
+    orders_deleted: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+class MarginSettled(ActionEvent, frozen=True):
+    """The ex-date's variation margin of this futures product is booked."""
+
+    product: str
+
+
+class ActionCorrected(ActionEvent, frozen=True):
+    """Its application is reversed, to be made again. `because_of` names an earlier action that was changed."""
+
+    reason: str
+    because_of: str | None
+
+
+class ActionWithdrawn(ActionEvent, frozen=True):
+    """It was applied in error. Its application is reversed for good."""
+
+    reason: str
+
+
+# A break. The stream is `break:ID`.
+
+BreakKind = Literal["missed_action", "unapplied_action", "figures", "new_expiry", "late_input"]
+
+
+class Difference(Struct, frozen=True):
+    """One series as exday has it, and as a file has it."""
+
+    series: str
+    key: Key
+    ours: Figures
+    theirs: Figures
+
+
+class BreakRaised(ProductEvent, frozen=True):
+    kind: BreakKind
+    action: str | None
+    detail: str
+    implied_factor: Decimal | None
+    differences: tuple[Difference, ...]
+    source: Source
+
+
+class BreakCleared(ProductEvent, frozen=True):
+    how: Literal["resolved", "accepted", "adopted"]
+    note: str
+
+
+# A command. The stream is `command:ID`.
+
+
+class CommandCompleted(Event, frozen=True):
+    """The last event of every command. Its events are those from position `first` to this one."""
+
+    name: str
+    first: int

@@ -1,0 +1,250 @@
+"""What commands and queries answer. The field names are those of the JSON output."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from exday.domain.contracts import Component, Figures, Key, ProductDetails, Right, Settlement, Style
+from exday.domain.events import BreakKind, Difference, Input, Share, Skipped
+from exday.domain.factors import Mark
+from exday.domain.numbers import EXACT, trimmed
+from exday.domain.rules import Method
+
+SeriesStatus = Literal["active", "provisional", "suspended", "delisted"]
+ActionStatus = Literal["announced", "applied", "cancelled", "withdrawn"]
+
+
+class Series(Struct, gc=False):
+    """`size` is None only while no loaded file gives it. `deliverable` is a basket's shares for one contract."""
+
+    id: str
+    product: str
+    expiry: date
+    right: Right | None
+    strike: Decimal | None
+    version: int
+    size: Decimal | None
+    settlement_price: Decimal | None
+    currency: str | None
+    flex: bool
+    status: SeriesStatus
+    style: Style | None
+    settlement: Settlement | None
+    lepo: bool
+    price_date: date | None = None
+    underlying_isin: str | None = None
+    underlying_company: str | None = None
+    deliverable: dict[str, Decimal] | None = None
+
+    @property
+    def key(self) -> Key:
+        return Key(
+            self.product, self.expiry, self.right, self.strike, self.version, self.flex, self.style, self.settlement
+        )
+
+
+def deliverable(basket: tuple[Component, ...], size: Decimal) -> dict[str, Decimal]:
+    return {part.isin: trimmed(EXACT.multiply(part.ratio, size)) for part in basket}
+
+
+class Position(Struct, gc=False):
+    account: str
+    series: str
+    product: str
+    expiry: date
+    right: Right | None
+    strike: Decimal | None
+    version: int
+    long: int
+    short: int
+    size: Decimal | None
+    flex: bool
+    style: Style | None
+
+
+class Cash(Struct, gc=False):
+    """A positive amount is received by the account. A `reversal` cancels an earlier row of the same kind."""
+
+    date: date
+    account: str
+    series: str
+    product: str
+    kind: str
+    amount: Decimal
+    currency: str
+    action: str
+    reversal: bool
+    position: int
+
+
+class Action(Struct, kw_only=True):
+    """`tasks` say what is still to do; `factors` are by ISIN, once it is applied."""
+
+    id: str
+    company: str
+    isins: tuple[str, ...]
+    issued: date | None
+    ex_date: date
+    cum_day: date
+    status: ActionStatus
+    terms: dict[str, str]
+    products: tuple[ProductDetails, ...]
+    condition: str | None
+    factors: dict[str, Decimal]
+    corrections: int
+    tasks: list[str]
+
+
+class AdjustedSeries(Struct, gc=False):
+    """`equalisation` is per contract, in the product's currency; the holder pays a positive one."""
+
+    id: str
+    product: str
+    expiry: date
+    right: Right | None
+    flex: bool
+    before: Figures
+    after: Figures
+    equalisation: Decimal | None
+    lepo: bool
+    fair_value: Decimal | None
+    deliverable: dict[str, Decimal] | None
+
+
+class Change(Struct):
+    """What a correction changes in one series' figures. None is: not adjusted by that action."""
+
+    action: str
+    series: str
+    was: Figures | None
+    now: Figures | None
+
+
+class Result(Struct, kw_only=True):
+    """An applied action. `cash` is what stands now, without reversed rows.
+
+    After a correction, `changes` and `booked` are the differences and the new cash rows, also of the `redone` actions.
+    """
+
+    action: str
+    company: str
+    kind: str
+    status: ActionStatus
+    cum_day: date
+    ex_date: date
+    factors: dict[str, Decimal]
+    shares: tuple[Share, ...]
+    methods: dict[str, Method]
+    inputs: tuple[Input, ...]
+    series: list[AdjustedSeries]
+    listed: list[Series]
+    skipped: tuple[Skipped, ...]
+    cash: list[Cash]
+    orders_deleted: tuple[str, ...]
+    assumptions: tuple[str, ...]
+    warnings: list[str]
+    tasks: list[str]
+    already_done: bool = False
+    dry_run: bool = False
+    redone: list[str] = []
+    changes: list[Change] = []
+    booked: list[Cash] = []
+
+
+class Loaded(Struct, kw_only=True):
+    """What loading one file did. `changed` is False for a repeat; `counts` tallies listed, delisted and the like."""
+
+    file: str
+    kind: str
+    rows: int
+    changed: bool = False
+    counts: dict[str, int] = {}
+    warnings: list[str] = []
+
+
+class Waiting(Struct):
+    action: str
+    reason: str
+
+
+class DayClosed(Struct, kw_only=True):
+    """`expired` counts series; `delisted` names futures products."""
+
+    date: date
+    applied: list[str] = []
+    cash: list[Cash] = []
+    expired: int = 0
+    delisted: list[str] = []
+    waiting: list[Waiting] = []
+    warnings: list[str] = []
+
+
+class Break(Struct):
+    id: str
+    date: date
+    product: str
+    kind: BreakKind
+    action: str | None
+    detail: str
+    implied_factor: Decimal | None
+    file: str
+    status: Literal["open", "resolved", "accepted", "adopted"]
+    note: str | None
+    differences: tuple[Difference, ...]
+
+
+class LoggedEvent(Struct):
+    """`version` counts within the stream; `command` is the id of the command that wrote it."""
+
+    position: int
+    type: str
+    stream: str
+    version: int
+    recorded_at: datetime
+    effective: date
+    actor: str
+    command: str
+    data: dict[str, Any]
+
+
+class Step(Struct):
+    """One figure with its derivation. `subject` is an ISIN, a series id, or an account in a series."""
+
+    subject: str
+    figure: str
+    formula: str
+    arithmetic: str
+    value: str
+    rounding: str
+    mark: Mark
+
+
+class Explanation(Struct):
+    action: str
+    notice: str | None
+    notice_sha256: str | None
+    inputs: tuple[Input, ...]
+    steps: list[Step]
+    assumptions: tuple[str, ...]
+
+
+class Mismatch(Struct):
+    """One figure on which the exchange's file and exday differ."""
+
+    product: str | None
+    kind: str
+    subject: str
+    ours: str | None
+    theirs: str | None
+    hint: str | None = None
+
+
+class Reconciliation(Struct):
+    """`not_covered` says what of our result the file does not speak of."""
+
+    matched: int
+    breaks: list[Mismatch]
+    not_covered: list[str]
+    warnings: list[str] = []

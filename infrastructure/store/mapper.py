@@ -1,0 +1,58 @@
+"""Events to plain JSON and back. The topic is the event's name, and the payload is checked when it is read."""
+
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+import msgspec
+
+from exday.domain.errors import StoreUnavailable
+from exday.domain.events import EVENTS, Event
+
+SCHEMA = 1
+"""The version of the payloads, stored in each."""
+
+_encode = msgspec.json.Encoder().encode
+
+
+class Stamp(msgspec.Struct, frozen=True):
+    """Who wrote an event, when, and by which command."""
+
+    recorded_at: datetime
+    actor: str
+    command: str
+    schema: int = SCHEMA
+
+
+class Stored(Stamp, frozen=True, kw_only=True):
+    """An event's stored state, with its data as it stands there."""
+
+    data: dict[str, Any]
+
+
+read_stored = msgspec.json.Decoder(Stored).decode
+
+
+class Writer:
+    """Encodes the events of one command."""
+
+    def __init__(self, stamp: Stamp) -> None:
+        self._template = _encode(stamp)[:-1].replace(b"%", b"%%") + b',"data":%b}'
+
+    def state(self, event: Event) -> bytes:
+        return self._template % _encode(event)
+
+
+@cache
+def _decoder(topic: str) -> msgspec.json.Decoder[Any]:
+    if topic not in EVENTS:
+        raise StoreUnavailable(f"The log holds an event of the unknown type {topic}.", "Upgrade exday.")
+    return msgspec.json.Decoder(msgspec.defstruct(topic, [("data", EVENTS[topic])]))
+
+
+def to_event(topic: str, state: str) -> Event:
+    try:
+        event: Event = _decoder(topic).decode(state).data
+    except msgspec.DecodeError as error:
+        raise StoreUnavailable(f"A stored {topic} is damaged: {error}.", "Restore the store from a backup.") from None
+    return event

@@ -1,0 +1,128 @@
+"""The store as one SQLite file."""
+
+import os
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from exday.domain.errors import StoreUnavailable
+from exday.infrastructure.store.database import FORMAT, Database, Row, Table, check_format
+
+LOCK_WAIT_SECONDS = 3600
+
+# `stored_events` has the layout of eventsourcing's SQLite recorder. The rowid is the position.
+LOG = [
+    "CREATE TABLE store_format (version INTEGER NOT NULL)",
+    f"INSERT INTO store_format VALUES ({FORMAT})",
+    "CREATE TABLE stored_events (originator_id TEXT, originator_version INTEGER, topic TEXT, state BLOB,"
+    " PRIMARY KEY (originator_id, originator_version))",
+    "CREATE VIEW log AS SELECT rowid AS position, originator_id AS stream, originator_version AS version,"
+    " topic AS type, CAST(state AS TEXT) AS state FROM stored_events",
+    *(
+        f"CREATE TRIGGER stored_events_no_{change.lower()} BEFORE {change} ON stored_events"
+        " BEGIN SELECT RAISE(ABORT, 'the event log is append-only'); END"
+        for change in ("UPDATE", "DELETE")
+    ),
+]
+
+
+class SQLite(Database):
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self._open: sqlite3.Connection | None = None
+
+    @contextmanager
+    def _connection(self) -> Iterator[sqlite3.Connection]:
+        try:
+            if self._open is None:
+                self._open = sqlite3.connect(
+                    self._path, LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False
+                )
+                self._open.executescript("PRAGMA synchronous=FULL; PRAGMA cache_size=-65536")
+            yield self._open
+        except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
+            raise
+        except sqlite3.DatabaseError as error:
+            raise StoreUnavailable(
+                f"The store cannot be used: {error}.", "Check --db, the file's rights and the disk.", file=self._path
+            ) from error
+
+    def query(self, sql: str, *parameters: object) -> list[Row]:
+        with self._connection() as connection:
+            return connection.execute(sql, parameters).fetchall()
+
+    def insert(self, table: str, rows: Sequence[Row]) -> None:
+        with self._connection() as connection:
+            connection.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * len(rows[0]))})", rows)
+
+    def append(self, events: Iterable[tuple[str, int, str, bytes, int]]) -> None:
+        with self._connection() as connection:
+            connection.executemany(
+                "INSERT INTO stored_events (originator_id, originator_version, topic, state, rowid) VALUES (?,?,?,?,?)",
+                events,
+            )
+
+    def exists(self) -> bool:
+        if self._open is None and not os.path.exists(self._path):
+            return False
+        tables = self.query("SELECT name FROM sqlite_master WHERE type = 'table'")
+        if tables and ("store_format",) not in tables:
+            raise StoreUnavailable("This database is not an exday store.", "Check --db.", file=self._path)
+        if tables:
+            check_format(self.query("SELECT max(version) FROM store_format")[0][0], self._path)
+        return bool(tables)
+
+    @contextmanager
+    def transaction(self, tables: Iterable[Table]) -> Iterator[None]:
+        if not self.exists():
+            self._write_ahead()
+        with self._connection() as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            try:
+                if not self.exists():
+                    for statement in [*LOG, *(statement for table in tables for statement in _create(table))]:
+                        connection.execute(statement)
+                yield
+                connection.execute("COMMIT")
+            finally:
+                connection.rollback()
+
+    def _write_ahead(self) -> None:
+        """Readers then never wait. SQLite does not queue for this one statement, so two first starts take turns."""
+        with self._connection() as connection:
+            for tries_left in reversed(range(600)):
+                try:
+                    connection.execute("PRAGMA journal_mode=WAL")
+                    return
+                except sqlite3.OperationalError as error:
+                    if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or not tries_left:
+                        raise
+                    time.sleep(0.05)
+
+    @contextmanager
+    def savepoint(self) -> Iterator[None]:
+        with self._connection() as connection:
+            connection.execute("SAVEPOINT step")
+            try:
+                yield
+            except BaseException:
+                if connection.in_transaction:
+                    connection.execute("ROLLBACK TO step")
+                raise
+            finally:
+                if connection.in_transaction:
+                    connection.execute("RELEASE step")
+
+    def close(self) -> None:
+        if self._open is not None:
+            self._open.close()
+            self._open = None
+
+
+def _create(table: Table) -> Iterator[str]:
+    integers = table.integers.split()
+    columns = ", ".join(f"{name} {'INTEGER' if name in integers else 'TEXT'}" for name in table.columns.split())
+    yield f"CREATE TABLE {table.name} ({columns}, PRIMARY KEY ({table.key})) WITHOUT ROWID"
+    for number, index in enumerate(table.indexes, 1):
+        yield f"CREATE INDEX {table.name}_{number} ON {table.name} ({index})"

@@ -1,0 +1,34 @@
+"""Where loaded files and the record disagree."""
+
+from collections.abc import Iterator
+
+from exday.domain import events as ev
+from exday.domain.views import Break
+from exday.infrastructure.store.database import Row, Table
+from exday.projections.reader import Reader
+
+PREFIX = "break:"
+BREAKS = Table("breaks", "product position id day", "product, position")
+
+
+def _row(position: int, stream: str, event: ev.ProductEvent) -> Iterator[Row]:
+    yield event.product, position, stream.removeprefix(PREFIX), str(event.effective)
+
+
+FEEDS = [(BREAKS, (ev.BreakRaised, ev.BreakCleared), _row)]
+
+
+def select(reader: Reader, product: str | None = None) -> list[Break]:
+    where, codes = (" AND product = ?", [product]) if product else ("", [])
+    sql = f"SELECT id, position FROM breaks WHERE position <= ? AND day <= ?{where} ORDER BY position"
+    found: dict[str, Break] = {}
+    for id, position in reader.query(sql, reader.position, reader.day, *codes):
+        match e := reader.event(position):
+            case ev.BreakRaised():
+                found[id] = Break(
+                    id, e.effective, e.product, e.kind, e.action, e.detail, e.implied_factor, e.source.name, "open",
+                    None, e.differences,
+                )  # fmt: skip
+            case ev.BreakCleared():
+                found[id].status, found[id].note = e.how, e.note
+    return list(found.values())

@@ -1,0 +1,125 @@
+"""Holdings by account. They point to series ids, so an adjustment never has to move them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+
+import msgspec
+
+from exday.domain import events as ev
+from exday.domain.contracts import Holding
+from exday.domain.notice import Source
+from exday.domain.views import Position
+from exday.infrastructure.store.database import Row, Table
+from exday.projections import series
+from exday.projections.reader import Reader
+
+# `statement` is the day and the statement's number, as text that sorts: the last one stands.
+BOOKS = Table("books", "account statement position", "account, statement")
+HOLDINGS = Table(
+    "holdings",
+    "account statement product position source contracts",
+    "account, statement, product",
+    indexes=("product, account, statement",),
+)
+Contracts = dict[str, tuple[int, int]]
+_read_contracts = msgspec.json.Decoder(Contracts).decode
+
+
+def _statement(event: ev.BookStated | ev.PositionsRecorded) -> str:
+    return f"{event.effective}/{event.statement:012d}"
+
+
+def _book(position: int, stream: str, event: ev.BookStated) -> Iterator[Row]:
+    return ((account, _statement(event), position) for account in event.accounts)
+
+
+def _holdings(position: int, stream: str, event: ev.PositionsRecorded) -> Iterator[Row]:
+    statement, source = _statement(event), msgspec.json.encode(event.source).decode()
+    for account, contracts in event.holdings.items():
+        yield account, statement, event.product, position, source, msgspec.json.encode(contracts).decode()
+
+
+FEEDS = [(BOOKS, (ev.BookStated,), _book), (HOLDINGS, (ev.PositionsRecorded,), _holdings)]
+
+
+class Held(msgspec.Struct):
+    """One account's long and short contracts in one product, by series id, and the day that they were stated for."""
+
+    account: str
+    product: str
+    day: date
+    source: Source
+    contracts: Contracts
+
+
+def held(reader: Reader, account: str | None = None, product: str | None = None) -> list[Held]:
+    """The latest holdings on or before the reader's day. Its cost does not grow with the days on record."""
+    of_product, codes = ("AND product = ?", [product]) if product else ("", [])
+    if account is None:
+        first = f"SELECT min(account) FROM holdings WHERE account > {{}} {of_product}"
+        accounts = f"{first.format(repr(''))} UNION ALL SELECT ({first.format('a.name')}) FROM a WHERE name IS NOT NULL"
+    else:
+        accounts = "SELECT ?"
+    end = f"{reader.day}0"
+    rows = reader.query(
+        f"WITH RECURSIVE a(name) AS ({accounts}), since(name, statement) AS MATERIALIZED (SELECT name, coalesce(("
+        " SELECT statement FROM books WHERE account = name AND statement < ? AND position <= ?"
+        " ORDER BY statement DESC LIMIT 1), '') FROM a)"
+        " SELECT account, product, h.statement, source, contracts FROM since CROSS JOIN holdings h"
+        f" WHERE account = name AND h.statement >= since.statement AND h.statement < ? AND position <= ? {of_product}",
+        *(codes * 2 if account is None else [account]), end, reader.position, end, reader.position, *codes,
+    )  # fmt: skip
+    latest = {row[:2]: row for row in sorted(rows)}
+    return [
+        Held(
+            name,
+            code,
+            date.fromisoformat(statement[:10]),
+            msgspec.json.decode(source, type=Source),
+            _read_contracts(text),
+        )
+        for name, code, statement, source, text in latest.values()
+        if text != "{}"
+    ]
+
+
+def stated_on(reader: Reader, day: date) -> set[str]:
+    """The accounts whose whole book is on record for this very day."""
+    sql = "SELECT account FROM books WHERE statement > ? AND statement < ? AND position <= ?"
+    return {account for (account,) in reader.query(sql, f"{day}/", f"{day}0", reader.position)}
+
+
+def by_series(holdings: list[Held]) -> dict[str, tuple[Holding, ...]]:
+    found: dict[str, list[Holding]] = defaultdict(list)
+    for each in holdings:
+        for id, (long, short) in each.contracts.items():
+            found[id].append(Holding(each.account, long, short))
+    return {id: tuple(holders) for id, holders in found.items()}
+
+
+def select(reader: Reader, account: str | None = None, product: str | None = None) -> list[Position]:
+    holdings = held(reader, account, product)
+    living = {
+        life.series.id: life.series
+        for code in {each.product for each in holdings}
+        for life in series.lives(reader, code)
+        if life.series.status != "delisted"
+    }
+    return [
+        Position(
+            each.account,
+            s.id,
+            s.product,
+            s.expiry,
+            s.right,
+            s.strike,
+            s.version,
+            *each.contracts[s.id],
+            s.size,
+            s.flex,
+            s.style,
+        )
+        for each in holdings
+        for s in sorted((living[id] for id in each.contracts if id in living), key=series.order)
+    ]

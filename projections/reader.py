@@ -1,0 +1,69 @@
+"""A point of view on the store: a business date and a log position."""
+
+from datetime import UTC, date, datetime, time
+from typing import Self
+
+from exday.domain.errors import BadInput
+from exday.domain.events import Event
+from exday.infrastructure.store.database import Database, Row
+from exday.infrastructure.store.mapper import to_event
+
+
+def to_date(value: date | str) -> date:
+    """A business date is taken as it is written, whatever the time zone."""
+    try:
+        day = date.fromisoformat(value) if isinstance(value, str) else date(value.year, value.month, value.day)
+    except ValueError:
+        day = date.min
+    if not 1900 <= day.year <= 2200:
+        raise BadInput(f"{value!r} is not a date.", "Write it like 2026-03-26.")
+    return day
+
+
+def timestamp(moment: datetime) -> str:
+    """Text that sorts by time."""
+    return moment.astimezone(UTC).isoformat(timespec="microseconds")
+
+
+class Reader:
+    """Projections only grow, and each row has its event's position. Bounding that gives one consistent state."""
+
+    def __init__(self, database: Database, position: int, as_of: date | None = None) -> None:
+        self.database, self.position, self.as_of = database, position, as_of
+        self.day = (as_of or date.max).isoformat()
+
+    @classmethod
+    def at(cls, database: Database, as_of: date | None = None, known_at: datetime | int | str | None = None) -> Self:
+        bound = None if known_at is None else _bound(known_at)
+        if not database.exists():
+            return cls(database, 0, as_of)
+        if isinstance(bound, str):
+            rows = database.query("SELECT max(position) FROM commands WHERE recorded_at <= ?", bound)
+        else:
+            rows = database.query("SELECT max(position) FROM commands")
+        head = rows[0][0] or 0
+        return cls(database, min(head, bound) if isinstance(bound, int) else head, as_of)
+
+    def on(self, day: date | None) -> "Reader":
+        return Reader(self.database, self.position, day)
+
+    def query(self, sql: str, *parameters: object) -> list[Row]:
+        return self.database.query(sql, *parameters) if self.position else []
+
+    def event(self, position: int) -> Event:
+        """Bulky events are indexed by the projections, not copied."""
+        return to_event(*self.database.query("SELECT type, state FROM log WHERE position = ?", position)[0])
+
+
+def _bound(known_at: datetime | int | str) -> int | str:
+    try:
+        if isinstance(known_at, int) or (isinstance(known_at, str) and known_at.isdecimal()):
+            return max(int(known_at), 0)
+        moment = datetime.fromisoformat(known_at) if isinstance(known_at, str) else known_at
+        if isinstance(known_at, str) and len(known_at) <= len("2026-03-26"):
+            moment = datetime.combine(moment.date(), time.max)
+        return timestamp(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
+    except (ValueError, OverflowError):
+        raise BadInput(
+            f"{known_at!r} is neither a log position nor a time.", "Write it like 1520 or 2026-03-25T18:30:00Z."
+        ) from None

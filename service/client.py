@@ -1,0 +1,304 @@
+"""The Python API: every command and query, on one store."""
+
+import getpass
+import os
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import TYPE_CHECKING, Literal, Self, TypedDict, TypeVar, Unpack
+
+from exday.domain import views
+from exday.domain.inputs import NoticeReading
+from exday.infrastructure.readers.files import File
+from exday.infrastructure.store.database import connect
+from exday.projections.actions import action_states
+from exday.projections.reader import Reader, to_date
+
+if TYPE_CHECKING:
+    from exday.usecases.work import Work
+
+# Use cases are imported where they are called, so that a query starts without pydantic and the file readers.
+
+T = TypeVar("T")
+FileLike = str | os.PathLike[str] | File
+Day = date | str
+Moment = datetime | int | str
+"""A log position, or a time: UTC unless it names a zone, and a bare date means its end."""
+Price = Decimal | int | str
+SharePrice = Price | Mapping[str, Price] | None
+Keys = Literal["old", "new"]
+Progress = Callable[[str, int, int], None]
+"""Called with what is being done, how much of it is done, and the total."""
+
+
+class GivenPrices(TypedDict, total=False):
+    """Each is one price, or prices by ISIN. A float is refused."""
+
+    close: SharePrice
+    other_close: SharePrice
+    vwap_cum: SharePrice
+    vwap_ex: SharePrice
+    fx_rate: SharePrice
+
+
+def read_notice(file: FileLike) -> NoticeReading:
+    """Read a notice or action file. It needs no store."""
+    from exday.infrastructure.readers import notices
+
+    return notices.read_notice(_opened(file))
+
+
+def _opened(file: FileLike) -> File:
+    from exday.infrastructure.readers.data import open_file
+
+    return file if isinstance(file, File) else open_file(file)
+
+
+class Exday:
+    """One store. Each command is one transaction, can be repeated, and raises a `Refusal` with nothing stored.
+
+    Queries take `as_of`, the business date, and `known_at`, the point up to which the log is read.
+    An instance belongs to one thread at a time.
+    """
+
+    def __init__(
+        self, db: str | os.PathLike[str] | None = None, *, actor: str | None = None, progress: Progress | None = None
+    ) -> None:
+        self._database = connect(os.fspath(db or os.environ.get("EXDAY_DB") or "exday.db"))
+        self._actor, self._progress = actor or os.environ.get("EXDAY_ACTOR"), progress
+        self.changed = False
+        """Whether the last command stored anything."""
+
+    def close(self) -> None:
+        self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _command(self, name: str, decide: Callable[["Work"], T], dry_run: bool = False) -> T:
+        from exday.usecases.work import execute
+
+        self.changed = False
+        answer, self.changed = execute(self._database, name, self._actor or _user(), decide, dry_run, self._progress)
+        return answer
+
+    def _reader(self, as_of: Day | None = None, known_at: Moment | None = None) -> Reader:
+        return Reader.at(self._database, None if as_of is None else to_date(as_of), known_at)
+
+    def load(
+        self,
+        *files: FileLike,
+        date: Day | None = None,
+        account: str | None = None,
+        partial: bool = False,
+        keys: Keys | None = None,
+    ) -> list[views.Loaded]:
+        """Record market, product, position, open interest, order and fair value files, in any order."""
+        from exday.usecases import loading
+
+        options = loading.Options(to_date(date) if date else None, account, partial, keys)
+        read = loading.read([_opened(file) for file in files])
+        return self._command("load", lambda work: loading.load(work, read, options))
+
+    def announce(self, file: FileLike, *, cum_day: Day | None = None) -> views.Action:
+        """Record a notice or action file."""
+        from exday.usecases import announcing
+
+        filed = announcing.read(_opened(file), to_date(cum_day) if cum_day else None)
+        return self._command("announce", lambda work: work.action_view(announcing.announce(work, filed)))
+
+    def amend(
+        self, action: str, file: FileLike | None = None, *, reason: str = "", cum_day: Day | None = None
+    ) -> views.Action:
+        """Replace the notice, or the cum day, of an action that is not applied yet."""
+        from exday.usecases import announcing
+
+        day = to_date(cum_day) if cum_day else None
+        filed = announcing.read(_opened(file), day) if file else None
+        return self._command("amend", lambda w: w.action_view(announcing.amend(w, w.find(action), filed, day, reason)))
+
+    def cancel(self, action: str, *, reason: str = "") -> views.Action:
+        """Call off an action that is not applied yet."""
+        from exday.usecases import announcing
+
+        return self._command(
+            "cancel", lambda work: work.action_view(announcing.cancel(work, work.find(action), reason))
+        )
+
+    def adjust(
+        self,
+        action: str,
+        *,
+        dry_run: bool = False,
+        cum_day: Day | None = None,
+        fair_values: FileLike | None = None,
+        **prices: Unpack[GivenPrices],
+    ) -> views.Result:
+        """Apply an announced action to all its series."""
+        from exday.usecases import correcting, loading
+
+        read = loading.read([_opened(fair_values)] if fair_values else [])
+        day = to_date(cum_day) if cum_day else None
+        return self._command("adjust", lambda w: correcting.adjust(w, w.find(action), prices, read, day), dry_run)
+
+    def run(
+        self,
+        *files: FileLike,
+        date: Day | None = None,
+        account: str | None = None,
+        partial: bool = False,
+        keys: Keys | None = None,
+        cum_day: Day | None = None,
+        dry_run: bool = False,
+        **prices: Unpack[GivenPrices],
+    ) -> views.Result:
+        """`load`, `announce` and `adjust` in one transaction. One of the files is the notice."""
+        from exday.usecases import loading, running
+
+        options = loading.Options(to_date(date) if date else None, account, partial, keys)
+        filed, read = running.read([_opened(file) for file in files], to_date(cum_day) if cum_day else None)
+        return self._command("run", lambda work: running.run(work, filed, read, options, prices), dry_run)
+
+    def correct(
+        self,
+        action: str,
+        file: FileLike | None = None,
+        *,
+        reason: str,
+        withdraw: bool = False,
+        dry_run: bool = False,
+        cum_day: Day | None = None,
+        fair_values: FileLike | None = None,
+        **prices: Unpack[GivenPrices],
+    ) -> views.Result:
+        """Make an applied action again, from the state before it, or `withdraw` it. Prices not given stay."""
+        from exday.usecases import announcing, correcting, loading
+
+        day = to_date(cum_day) if cum_day else None
+        filed = announcing.read(_opened(file), day) if file else None
+        read = loading.read([_opened(fair_values)] if fair_values else [])
+        wish = correcting.Correction(reason, withdraw, filed, day, prices, read)
+        return self._command("correct", lambda work: correcting.correct(work, work.find(action), wish), dry_run)
+
+    def convert_sizes(self, ex_date: Day, *, dry_run: bool = False) -> views.Result:
+        """Round all fractional option sizes to whole shares, with the equalisation payment."""
+        from exday.usecases import running
+
+        return self._command("convert-sizes", lambda work: running.convert_sizes(work, to_date(ex_date)), dry_run)
+
+    def successor(self, *products: str, code: str, on: Day) -> list[views.Series]:
+        """Record the circular that names the successor of adjusted futures, and answer with its series."""
+        from exday.usecases import successors
+
+        return self._command("successor", lambda work: successors.introduce(work, products, code, to_date(on)))
+
+    def close_day(self, day: Day, *, dry_run: bool = False) -> views.DayClosed:
+        """The evening job: apply what is due, book variation margin, expire, delist, and list what waits."""
+        from exday.usecases import closing
+
+        return self._command("close-day", lambda work: closing.close_day(work, to_date(day)), dry_run)
+
+    def accept(self, break_id: str, *, note: str, adopt: bool = False) -> views.Break:
+        """Clear a break with a note. With `adopt`, the series take the file's figures."""
+        from exday.usecases import breaks
+
+        return self._command("accept", lambda work: breaks.accept(work, break_id, note, adopt))
+
+    def actions(self, *, as_of: Day | None = None, known_at: Moment | None = None) -> list[views.Action]:
+        from exday.projections import tasks
+
+        reader = self._reader(as_of, known_at)
+        return [tasks.action_view(reader, state) for state in action_states(reader).values()]
+
+    def series(
+        self, product: str | None = None, *, all: bool = False, as_of: Day | None = None, known_at: Moment | None = None
+    ) -> list[views.Series]:
+        """`all` includes the delisted."""
+        from exday.projections import series
+
+        return series.select(self._reader(as_of, known_at), product and product.upper(), delisted=all)
+
+    def positions(
+        self,
+        *,
+        account: str | None = None,
+        product: str | None = None,
+        as_of: Day | None = None,
+        known_at: Moment | None = None,
+    ) -> list[views.Position]:
+        from exday.projections import positions
+
+        return positions.select(self._reader(as_of, known_at), account, product and product.upper())
+
+    def cash(
+        self,
+        *,
+        account: str | None = None,
+        product: str | None = None,
+        as_of: Day | None = None,
+        known_at: Moment | None = None,
+    ) -> list[views.Cash]:
+        from exday.projections import cash
+
+        return cash.select(self._reader(as_of, known_at), account=account, product=product and product.upper())
+
+    def result(self, action: str, *, as_of: Day | None = None, known_at: Moment | None = None) -> views.Result:
+        """What an applied action did."""
+        from exday.projections import results
+
+        reader = self._reader(as_of, known_at)
+        return results.select(reader, results.find_applied(reader, action))
+
+    def history(
+        self, series: str, *, as_of: Day | None = None, known_at: Moment | None = None
+    ) -> list[views.LoggedEvent]:
+        """One series' audit trail."""
+        from exday.projections import trail
+
+        return trail.history(self._reader(as_of, known_at), series.upper())
+
+    def events(
+        self, *, after: int = 0, as_of: Day | None = None, known_at: Moment | None = None
+    ) -> Iterator[views.LoggedEvent]:
+        """The log, in order."""
+        from exday.projections import trail
+
+        return trail.events(self._reader(as_of, known_at), after)
+
+    def follow(self, *, after: int = 0) -> Iterator[views.LoggedEvent]:
+        """The log, in order, and then each new event, without end."""
+        from exday.projections import trail
+
+        return trail.follow(self._database, after)
+
+    def explain(
+        self, action: str, *, series: str | None = None, as_of: Day | None = None, known_at: Moment | None = None
+    ) -> views.Explanation:
+        """Each figure with its formula, inputs, rounding and rule."""
+        from exday.usecases import explaining
+
+        return explaining.explain(self._reader(as_of, known_at), action, series and series.upper())
+
+    def breaks(
+        self, *, all: bool = False, as_of: Day | None = None, known_at: Moment | None = None
+    ) -> list[views.Break]:
+        """Where loaded files and the record disagree. `all` includes the cleared."""
+        from exday.projections import breaks
+
+        return [b for b in breaks.select(self._reader(as_of, known_at)) if all or b.status == "open"]
+
+    def reconcile(self, action: str, file: FileLike, *, known_at: Moment | None = None) -> views.Reconciliation:
+        """Compare an applied action with Eurex's result text, or a later settlement file or API reply."""
+        from exday.usecases import reconciling
+
+        return reconciling.reconcile(self._reader(None, known_at), action, _opened(file))
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return "unknown"
