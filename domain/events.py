@@ -122,6 +122,12 @@ class VariationMarginBooked(ProductActionEvent, frozen=True):
     payments: tuple[Payment, ...]
 
 
+class VariationMarginReversed(ProductActionEvent, frozen=True):
+    """The margin is about to be booked anew, since another adjustment or price now stands for that day."""
+
+    payments: tuple[Payment, ...]
+
+
 class AdjustmentReversed(ProductActionEvent, frozen=True):
     """All that the action did to the series falls away. `restored` is the recorded state before it."""
 
@@ -202,6 +208,10 @@ class OpenInterestRecorded(DailyEvent, frozen=True):
 
     total: int | None
     by_expiry: dict[date, int]
+
+    def is_zero(self, expiries: set[date]) -> bool:
+        """Whether these expiries are known to have none."""
+        return all(self.by_expiry.get(expiry, self.total) == 0 for expiry in expiries)
 
 
 class OrdersRecorded(DailyEvent, frozen=True):

@@ -39,6 +39,8 @@ class ContractSeries(Aggregate):
                 self.suspended_for.add(event.action)
             case ev.VariationMarginBooked():
                 self.margins[event.action] = event
+            case ev.VariationMarginReversed():
+                del self.margins[event.action]
             case ev.AdjustmentReversed():
                 undone = self.adjustment(event.action)
                 self.steps = [step for step in self.steps if step is not undone]
@@ -139,18 +141,31 @@ class ContractSeries(Aggregate):
             self.record(ev.ContractDelisted(ex_date, product, "closed_out", action))
         return adjusted
 
-    def book_margin(self, action: str, price: Decimal, currency: str) -> None:
-        """The ex-date's variation margin, on the position at the cum day's close."""
-        step = self.adjustment(action)
-        if step and step.after.settlement_price is not None and self.holdings[action] and action not in self.margins:
-            start, size = step.after.settlement_price, step.after.size
-            each = rules.variation_margin(start, price, size)
-            cash = rules.payments("variation_margin", each, self.holdings[action], currency)
-            self.record(ev.VariationMarginBooked(step.effective, step.product, action, start, price, size, cash))
+    def margin_step(self, day: date) -> ev.SeriesAdjusted | None:
+        """The adjustment that the day's variation margin is measured from: the day's last, if someone held it."""
+        steps = [s for s in self.steps if isinstance(s, ev.SeriesAdjusted) and s.effective == day]
+        return steps[-1] if steps and self.holdings[steps[-1].action] and steps[-1].fair_value is None else None
+
+    def book_margin(self, day: date, price: Decimal, currency: str) -> None:
+        """The ex-date's variation margin, on the position at the cum day's close. Another one of that day is reversed."""
+        step = self.margin_step(day)
+        if step is None or step.after.settlement_price is None:
+            return
+        start, size = step.after.settlement_price, step.after.size
+        each = rules.variation_margin(start, price, size)
+        cash = rules.payments("variation_margin", each, self.holdings[step.action], currency)
+        booking = ev.VariationMarginBooked(day, step.product, step.action, start, price, size, cash)
+        if self.margins.get(step.action) != booking:
+            for old in [old for old in self.margins.values() if old.effective == day]:
+                self.record(ev.VariationMarginReversed(day, step.product, old.action, _negated(old.payments)))
+            self.record(booking)
 
     def reverse(self, action: str) -> None:
         """Go back to the recorded state before the action; never by 1/R."""
         if step := self.adjustment(action):
             paid = step.payments + (self.margins[action].payments if action in self.margins else ())
-            back = tuple(replace(payment, amount=-payment.amount) for payment in paid)
-            self.record(ev.AdjustmentReversed(step.effective, step.product, action, step.before, back))
+            self.record(ev.AdjustmentReversed(step.effective, step.product, action, step.before, _negated(paid)))
+
+
+def _negated(payments: tuple[Payment, ...]) -> tuple[Payment, ...]:
+    return tuple(replace(payment, amount=-payment.amount) for payment in payments)

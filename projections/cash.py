@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from typing import get_args
 
 from exday.domain import events as ev
 from exday.domain.views import Cash
@@ -18,10 +19,11 @@ CASH = Table(
 )
 
 
-def _rows(
-    position: int, stream: str, e: ev.SeriesAdjusted | ev.VariationMarginBooked | ev.AdjustmentReversed
-) -> Iterator[Row]:
-    reversal = int(isinstance(e, ev.AdjustmentReversed))
+_Paying = ev.SeriesAdjusted | ev.VariationMarginBooked | ev.AdjustmentReversed | ev.VariationMarginReversed
+
+
+def _rows(position: int, stream: str, e: _Paying) -> Iterator[Row]:
+    reversal = int(isinstance(e, ev.AdjustmentReversed | ev.VariationMarginReversed))
     for p in e.payments:
         yield (
             str(e.effective),
@@ -37,7 +39,7 @@ def _rows(
         )
 
 
-FEEDS = [(CASH, (ev.SeriesAdjusted, ev.VariationMarginBooked, ev.AdjustmentReversed), _rows)]
+FEEDS = [(CASH, get_args(_Paying), _rows)]
 
 
 def select(

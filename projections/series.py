@@ -213,3 +213,9 @@ def _price(reader: Reader, product: str, shown: list[Life]) -> None:
                     life.series.settlement_price = step.after.settlement_price
         if day.complete or all(life.listed_on > day.effective for life in unpriced.values()):
             break
+
+
+def currency(reader: Reader, product: str) -> str | None:
+    sql = "SELECT currency FROM series WHERE id > ? AND id < ? AND currency IS NOT NULL AND position <= ? LIMIT 1"
+    rows = reader.query(sql, *id_range(product), reader.position)
+    return str(rows[0][0]) if rows else None

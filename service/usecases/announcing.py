@@ -1,0 +1,158 @@
+"""An action before it is applied: announced, amended or cancelled."""
+
+import hashlib
+from collections.abc import Iterable
+from datetime import date
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from exday.domain.action import CorporateAction, action_id
+from exday.domain.action_state import ActionState
+from exday.domain.errors import BadInput, Conflict, MissingInput
+from exday.domain.kinds import parse_terms
+from exday.domain.notice import Document, Notice
+from exday.domain.series import ContractSeries
+from exday.infrastructure import calendars
+from exday.infrastructure.readers.files import File
+from exday.projections import series
+from exday.usecases.work import Work
+
+
+class Filed(Struct):
+    """A notice with the file that it came in."""
+
+    notice: Notice
+    document: Document | None
+
+
+def read(file: File, cum_day: date | None) -> Filed:
+    from exday.infrastructure.readers.notices import read_notice
+
+    notice = read_notice(file).notice
+    document = Document(file.name, hashlib.sha256(file.content).hexdigest(), file.content)
+    return Filed(replace(notice, cum_day=cum_day) if cum_day else notice, document)
+
+
+def cum_day_of(notice: Notice) -> date:
+    markets = calendars.home_markets(notice.isins, notice.home_market)
+    return notice.cum_day or calendars.trading_day(notice.ex_date, -1, markets)
+
+
+def same_facts(new: Notice, known: Notice) -> bool:
+    """Whether a notice says what is on record, however its numbers are spelled and its products ordered."""
+
+    def facts(notice: Notice) -> tuple[object, ...]:
+        rest = replace(notice, terms={}, products=(), isins=(), id=None, issued=None, cum_day=None)
+        return rest, parse_terms(notice.terms), set(notice.products), set(notice.isins)
+
+    return facts(new) == facts(known) and (new.cum_day is None or new.cum_day == cum_day_of(known))
+
+
+def announce(work: Work, filed: Filed) -> str:
+    notice, name = filed.notice, (filed.document and filed.document.name) or None
+    if known := _already_known(work, notice):
+        action = work.action(known.id)
+        if any(same_facts(notice, earlier) for earlier in action.notices):
+            return known.id
+        command = "correct" if known.status == "applied" else "amend"
+        raise Conflict(
+            f"This looks like a change to {known.id}, which is {known.status} with the ex-date {known.ex_date}.",
+            f'Use `exday {command} {known.id} FILE --reason ...`. If it is another action, give it an "id" of its own.',
+            file=name,
+        )
+    _refuse_if_nothing_is_loaded(work, notice, name)
+    action = work.action(action_id(notice))
+    action.announce(notice, cum_day_of(notice), filed.document)
+    work.save(action)
+    _tell_series(work, action.state)
+    return action.state.id
+
+
+def _already_known(work: Work, notice: Notice) -> ActionState | None:
+    states = work.states()
+    if notice.id is not None or action_id(notice) in states:
+        return states.get(action_id(notice))
+    alike = [s for s in states.values() if set(s.notice.isins) == set(notice.isins) and s.notice.kind == notice.kind]
+    on_its_day = [s for s in alike if any(n.ex_date == notice.ex_date for n in work.action(s.id).notices)]
+    return next(iter(on_its_day + [s for s in alike if s.status == "announced"]), None)
+
+
+def _refuse_if_nothing_is_loaded(work: Work, notice: Notice, name: str | None) -> None:
+    codes = [product.code for product in notice.products]
+    if not any(series.lives(work.reader, code) for code in codes):
+        raise MissingInput(
+            f"None of the notice's products ({', '.join(codes)}) is loaded.",
+            "Load their series first, with `exday load`.",
+            file=name,
+        )
+
+
+def amend(work: Work, id: str, filed: Filed | None, cum_day: date | None, reason: str) -> str:
+    action = work.action(id)
+    was = action.state
+    if filed is None:
+        if cum_day is None:
+            raise BadInput("There is nothing to amend.", "Give the new notice, or --cum-day.")
+        filed = Filed(replace(was.notice, cum_day=cum_day), was.document)
+    notice = filed.notice
+    if was.status in ("announced", "applied") and same_facts(notice, was.notice):
+        return id
+    name = filed.document.name if filed.document else None
+    if was.notice.isins and not (
+        set(notice.isins) & set(was.notice.isins) or was.codes & {p.code for p in notice.products}
+    ):
+        raise Conflict(
+            f"This notice shares no ISIN and no product with {id}.", "Check the action and the file.", file=name
+        )
+    for other in work.states().values():
+        if (
+            other.id != id
+            and other.status in ("announced", "applied")
+            and notice.id is None
+            and same_facts(notice, other.notice)
+        ):
+            raise Conflict(f"This notice is already on record as {other.id}.", "Cancel one of the two.", file=name)
+    _refuse_if_nothing_is_loaded(work, notice, name)
+    codes = was.codes
+    action.amend(notice, cum_day_of(notice), filed.document, reason)
+    work.save(action)
+    untell_series(work, action, codes)
+    _tell_series(work, action.state)
+    return id
+
+
+def cancel(work: Work, id: str, reason: str) -> str:
+    action = work.action(id)
+    action.cancel(reason)
+    work.save(action)
+    untell_series(work, action, action.state.codes)
+    return id
+
+
+def tell(state: ActionState, some: Iterable[ContractSeries]) -> None:
+    for one in some:
+        if one.lives_on(state.cum_day):
+            day = max(state.first_known, one.listed_on)
+            one.announce(state.id, state.notice.kind, day, state.ex_date, suspend=state.suspends)
+
+
+def _tell_series(work: Work, state: ActionState) -> None:
+    for code in sorted(state.codes):
+        tell_product(work, code, [state])
+
+
+def tell_product(work: Work, code: str, states: Iterable[ActionState]) -> None:
+    """Tell the product's series of those open actions that they do not know yet."""
+    if open_ones := [state for state in states if state.status == "announced" and code in state.codes]:
+        all_series = work.series_of(code).values()
+        for state in open_ones:
+            tell(state, all_series)
+        work.save(*all_series)
+
+
+def untell_series(work: Work, action: CorporateAction, codes: set[str]) -> None:
+    for code in sorted(codes):
+        for one in work.series_of(code).values():
+            one.withdraw_announcement(action.state.id, max(action.state.first_known, one.listed_on))
+            work.save(one)

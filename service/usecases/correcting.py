@@ -1,0 +1,205 @@
+"""Adjusting and correcting. Both keep the actions on a series in order: later ones are reversed first, and redone."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from msgspec import Struct
+from msgspec.structs import asdict
+
+from exday.domain import events as ev
+from exday.domain.action_state import ActionState
+from exday.domain.contracts import Figures, product_of
+from exday.domain.errors import BadInput, Conflict, Refusal
+from exday.domain.factors import Prices
+from exday.domain.views import Change, Result
+from exday.projections import actions, cash, results
+from exday.projections.reader import Reader
+from exday.usecases import announcing, applying, breaks, given, listing, loading, margins
+from exday.usecases.announcing import Filed
+from exday.usecases.work import Work
+
+
+class Correction(Struct):
+    reason: str
+    withdraw: bool
+    filed: Filed | None
+    cum_day: date | None
+    prices: given.Typed
+    files: Sequence[loading.Read]
+
+
+def adjust(
+    work: Work, id: str, prices: given.Typed, files: Sequence[loading.Read] = (), cum_day: date | None = None
+) -> Result:
+    state, start = work.states()[id], work.position
+    if state.status in ("cancelled", "withdrawn"):
+        raise Conflict(f"{id} is {state.status}.", "`exday amend` with its notice revives it.")
+    typed = given.by_isin(prices, state.notice.isins, {})
+    loading.load(work, files, loading.Options(state.cum_day))
+    if state.fixed:
+        if work.position != start or cum_day not in (None, state.cum_day) or not _agrees(typed, state.fixed):
+            raise Conflict(f"{id} is already applied, with other inputs.", f"Use `exday correct {id} --reason ...`.")
+        return _unchanged(work, id)
+    if cum_day:
+        announcing.amend(work, id, None, cum_day, "The cum day is set by the user.")
+    return _in_order(work, work.states()[id], typed)
+
+
+def _agrees(typed: dict[str, Prices], fixed: ev.FactorFixed) -> bool:
+    """Whether each typed price is the one given or used before, or was of no use."""
+    used = {share.isin: share.prices for share in fixed.shares}
+    return all(
+        value in (None, getattr(fixed.given.get(isin), name, None))
+        or getattr(used.get(isin), name, None) in (None, value)
+        for isin, prices in typed.items()
+        for name, value in asdict(prices).items()
+    )
+
+
+def correct(work: Work, id: str, wish: Correction) -> Result:
+    state = work.states()[id]
+    if not wish.reason.strip():
+        raise BadInput("A correction needs a reason.", "Give --reason.")
+    if wish.withdraw and (wish.filed or wish.cum_day or any(value is not None for value in wish.prices.values())):
+        raise BadInput("A withdrawal takes no notice and no prices.", "Leave them out, or leave out --withdraw.")
+    if wish.withdraw and state.status == "withdrawn":
+        return _unchanged(work, id)
+    if state.fixed is None:
+        raise Conflict(
+            f"{id} is {state.status}, so there is nothing to correct.", "Use `exday amend` or `exday cancel`."
+        )
+    notice = wish.filed.notice if wish.filed else state.notice
+    typed = given.by_isin(wish.prices, notice.isins, state.fixed.given)
+    loading.load(work, wish.files, loading.Options(state.cum_day))
+
+    try:
+        with work.attempt():
+            before = work.reader
+            result = _in_order(work, state, typed, wish)
+            if _is_repeat(work, before, state, result):
+                raise _Repeat
+    except _Repeat:
+        return _unchanged(work, id)
+    return result
+
+
+class _Repeat(Exception):
+    """The correction came out as the record already is."""
+
+
+def _is_repeat(work: Work, before: Reader, was: ActionState, result: Result) -> bool:
+    now = work.states()[was.id]
+    if result.changes or now.status != was.status or now.notice != was.notice or not (now.fixed and was.fixed):
+        return False
+    return (
+        (now.fixed.shares, now.fixed.methods, now.fixed.inputs)
+        == (was.fixed.shares, was.fixed.methods, was.fixed.inputs)
+        and not breaks.cleared_since(work, before)
+        and _amounts(before) == _amounts(work.reader)
+    )
+
+
+def _amounts(reader: Reader) -> set[tuple[object, ...]]:
+    return {(c.action, c.series, c.account, c.kind, c.amount) for c in cash.standing(cash.select(reader))}
+
+
+def _unchanged(work: Work, id: str) -> Result:
+    result = results.select(work.reader, work.states()[id])
+    result.already_done = True
+    return result
+
+
+def _in_order(work: Work, was: ActionState, typed: dict[str, Prices], wish: Correction | None = None) -> Result:
+    """Take off all that stands on the action, change it as wished, and apply them all in their order."""
+    before, id = work.reader, was.id
+    notice = wish.filed.notice if wish and wish.filed else was.notice
+    codes = was.codes | {product.code for product in notice.products}
+    start = min(was.sequence, (notice.ex_date, notice.order or 0, was.rank))
+    later = []
+    for state in work.states().values():
+        if state.id != id and state.status == "applied" and state.sequence > start and state.codes & codes:
+            later.append(state)
+            codes |= state.codes
+    reason = wish.reason if wish else "It follows an action that was recorded late."
+    for state in reversed(later):
+        applying.reverse(work, work.action(state.id), ev.ActionCorrected(state.ex_date, state.id, reason, id))
+    if wish:
+        _take_back(work, was, wish)
+    touched = {state.id: state for state in [was, *later]}
+    for state in touched.values():
+        _withdraw_ladders_left_behind(work, state)
+    for state in work.states().values():
+        if state.id == id and state.status == "announced":
+            applying.apply(work, id, typed)
+        elif state.id != id and state.id in touched:
+            _redo(work, touched[state.id])
+    for state in touched.values():
+        _tidy_ladders(work, state)
+    margins.rebook(
+        work, codes, {(s.ex_date, code) for s in actions.action_states(before).values() for code in s.margined}
+    )
+    breaks.review(work, codes, set(touched))
+    result = results.select(work.reader, work.states()[id])
+    if later or wish:
+        result.redone = [state.id for state in later]
+        result.changes = _changes(before, work, list(touched.values()))
+        result.booked = cash.select(work.reader, after=before.position)
+    if later and not wish:
+        result.warnings.append(
+            f"It goes before actions that were already applied. They are redone: {', '.join(result.redone)}."
+        )
+    return result
+
+
+def _take_back(work: Work, state: ActionState, wish: Correction) -> None:
+    action = work.action(state.id)
+    if wish.withdraw:
+        applying.reverse(work, action, ev.ActionWithdrawn(state.ex_date, state.id, wish.reason))
+        announcing.untell_series(work, action, state.codes)
+        return
+    applying.reverse(work, action, ev.ActionCorrected(state.ex_date, state.id, wish.reason, None))
+    if wish.filed or wish.cum_day:
+        announcing.amend(work, state.id, wish.filed, wish.cum_day, wish.reason)
+
+
+def _redo(work: Work, was: ActionState) -> None:
+    try:
+        applying.apply(work, was.id, was.fixed.given if was.fixed else {})
+    except Refusal as refusal:
+        raise type(refusal)(f"{was.id} has to be redone too, and cannot be: {refusal.cause}", refusal.remedy) from None
+
+
+def _withdraw_ladders_left_behind(work: Work, was: ActionState) -> None:
+    """The new series of an action that is withdrawn or moved go before any later action can adjust them."""
+    now = work.states()[was.id]
+    if now.status == "withdrawn" or now.ex_date != was.ex_date:
+        _tidy_ladders(work, was)
+
+
+def _tidy_ladders(work: Work, was: ActionState) -> None:
+    """Where the action no longer lists series on its former ex-date, that day's other action does, or none."""
+    states = work.states()
+    for code in sorted({product_of(id) for id in was.applied.listed} if was.applied else ()):
+        last = [
+            s
+            for s in states.values()
+            if s.ex_date == was.ex_date
+            and s.applied
+            and s.fixed
+            and code in s.adjusted
+            and s.fixed.methods[code].treatment == "ratio"
+        ]
+        all_series = work.series_of(code)
+        ids = last[-1].applied.listed if last and last[-1].applied else ()
+        listing.settle_ladder(work, code, was.ex_date, [all_series[id].listing for id in ids if id in all_series])
+
+
+def _changes(before: Reader, work: Work, touched: list[ActionState]) -> list[Change]:
+    def figures(reader: Reader, state: ActionState) -> dict[str, Figures]:
+        return {series.id: series.after for series in results.select(reader, state).series}
+
+    states, found = work.states(), []
+    for state in touched:
+        was, now = figures(before, state), figures(work.reader, states[state.id])
+        found += [Change(state.id, id, was.get(id), now.get(id)) for id in was | now if was.get(id) != now.get(id)]
+    return found

@@ -1,0 +1,103 @@
+"""Series and prices: what a file adds to the record, and where the two disagree."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+
+from exday.domain import events as ev
+from exday.domain import inputs
+from exday.domain.errors import BadInput
+from exday.infrastructure import calendars
+from exday.projections import daily
+from exday.usecases.loading.batch import Batch
+from exday.usecases.loading.product_day import ProductDayLoad
+from exday.usecases.loading.reference import record_open_interest
+
+
+def load_series(batch: Batch, file: inputs.SeriesFile) -> None:
+    done, seen = 0, set()
+    for block in file.days():
+        day = block.day or batch.options.day or batch.default_day([block.product])
+        if day is None:
+            raise BadInput("The file does not say which day it is of.", "Give --date.", file=batch.source.name)
+        load = ProductDayLoad(batch, block, day, file.origin)
+        found = load.run()
+        seen.add(block.product)
+        done += len(block.rows)
+        batch.work.progress(f"Loading {batch.source.name}", done, file.count)
+        if found is None:
+            continue
+        prices = {id: row.price for id, row in found if row.price is not None}
+        if not file.previous_day_prices:
+            _record_prices(
+                batch, block.product, block.price_day or day, prices, block.close, file.origin == "settlement"
+            )
+        elif prices and not any(state.ex_date == day for state in batch.actions_on(block.product)):
+            # On an ex-date, the previous day's prices may be adjusted ones, which must not pass for the cum day's.
+            _record_prices(batch, block.product, calendars.trading_day(day, -1), prices, None, False)
+        if file.origin != "settlement":
+            _record_extras(batch, load, found)
+    if file.origin == "settlement" and file.day:
+        for code in sorted(batch.products - seen):
+            ProductDayLoad(batch, inputs.ProductDay(code, file.day, None, None, []), file.day, file.origin).run()
+
+
+def _record_prices(
+    batch: Batch, code: str, day: date, prices: dict[str, Decimal], close: Decimal | None, complete: bool
+) -> None:
+    known = daily.of_day(batch.work.reader, code, ev.PricesRecorded, day) if code in batch.products else None
+    if known:
+        prices, close, complete = known.prices | prices, close or known.close, complete or known.complete
+        if (prices, close, complete) == (known.prices, known.close, known.complete):
+            return
+    batch.work.record_daily(ev.PricesRecorded(day, code, batch.source, close, complete, prices))
+    batch.products.add(code)
+    batch.count("prices", len(prices))
+    if known and (prices, close) == (known.prices, known.close):
+        return
+    for state in batch.actions_on(code):
+        if state.applied and state.cum_day == day:
+            batch.late_input(state, code, f"The cum day's prices of {code}")
+        elif state.ex_date == day and code in state.margined and known:
+            batch.late_input(state, code, f"The ex-date's prices of {code}, on which the variation margin rests,")
+
+
+def _record_extras(batch: Batch, load: ProductDayLoad, found: list[tuple[str, inputs.SeriesRow]]) -> None:
+    code, day = load.code, load.day
+    if ids := {row.contract_id: id for id, row in found if row.contract_id is not None}:
+        known = daily.latest(batch.work.reader.on(day), code, ev.ContractIdsRecorded)
+        if known is None or not ids.items() <= known.series.items():
+            batch.work.record_daily(
+                ev.ContractIdsRecorded(day, code, batch.source, (known.series if known else {}) | ids)
+            )
+    by_expiry: dict[date, int] = defaultdict(int)
+    for _, row in found:
+        if row.right is None and row.open_interest is not None:
+            by_expiry[row.expiry] += row.open_interest
+    unknown = {row.expiry for _, row in found if row.open_interest is None} | {s.expiry for s in load.absent}
+    if interest := {expiry: n for expiry, n in by_expiry.items() if n or expiry not in unknown}:
+        record_open_interest(batch, code, load.block.price_day or day, None, interest)
+
+
+def load_contract_prices(batch: Batch, file: inputs.ContractPricesFile) -> None:
+    days: dict[tuple[date, str], list[inputs.ContractPrice]] = defaultdict(list)
+    for row in file.rows:
+        if batch.knows(row.product):
+            days[row.day, row.product].append(row)
+    for (day, code), rows in sorted(days.items()):
+        ids: dict[int, str] = {}
+        for known in (daily.latest(batch.work.reader.on(on), code, ev.ContractIdsRecorded) for on in (None, day)):
+            ids |= known.series if known else {}
+        prices: dict[str, Decimal] = {}
+        for row in rows:
+            if row.contract_id not in ids:
+                batch.fault(
+                    row.line,
+                    f"The contract id {row.contract_id} of {code} is unknown.",
+                    "Load a Contracts reply with ContractID first.",
+                )
+            elif prices.setdefault(ids[row.contract_id], row.price) != row.price:
+                batch.fault(
+                    row.line, f"The contract {row.contract_id} has two prices on {day}.", "Ask for one PriceType."
+                )
+        _record_prices(batch, code, day, prices, None, False)
