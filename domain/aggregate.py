@@ -1,7 +1,7 @@
 """The base of exday's aggregates."""
 
 from collections.abc import Iterable
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from eventsourcing.domain import BaseAggregate
 
@@ -15,10 +15,14 @@ class Aggregate(BaseAggregate[str]):
     and an event is plain data, so events are recorded through `record`.
     """
 
+    if TYPE_CHECKING:  # at run time, the library would turn an annotated class into a dataclass
+        _unsaved: list[Event]
+
     @classmethod
     def replay(cls, stream: str, events: Iterable[Event] = ()) -> Self:
         self = cls.__new__(cls)
-        self._id, self._version, self._unsaved = stream, 0, []
+        self._id, self._version = stream, 0
+        self._unsaved = []
         self.begin()
         for event in events:
             self.apply(event)
@@ -38,6 +42,5 @@ class Aggregate(BaseAggregate[str]):
         self._unsaved.append(event)
 
     def take_unsaved(self) -> list[Event]:
-        unsaved: list[Event] = self._unsaved
-        self._unsaved = list[Event]()
+        unsaved, self._unsaved = self._unsaved, []
         return unsaved

@@ -10,7 +10,7 @@ from exday.domain import events as ev
 from exday.domain.action_state import ActionState
 from exday.domain.errors import NotFound
 from exday.infrastructure.store.database import Row, Table
-from exday.projections.reader import Reader
+from exday.projections.reader import Feed, Reader
 
 STEPS = Table("action_steps", "position action day type data", "position")
 CLOSURES = Table("closures", "position product day type action", "position")
@@ -28,7 +28,7 @@ def _closure(position: int, stream: str, event: ev.ProductEvent) -> Iterator[Row
 
 
 _CLOSING = ev.ClosedToNewExpiries, ev.ReopenedToNewExpiries, ev.SuccessorIntroduced, ev.ContractDelisted
-FEEDS = [(STEPS, (ev.ActionEvent,), _step), (CLOSURES, _CLOSING, _closure)]
+FEEDS: list[Feed] = [(STEPS, (ev.ActionEvent,), _step), (CLOSURES, _CLOSING, _closure)]
 
 
 def action_states(reader: Reader) -> dict[str, ActionState]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from exday.domain import events as ev
 from exday.domain.views import Break
 from exday.infrastructure.store.database import Row, Table
-from exday.projections.reader import Reader
+from exday.projections.reader import Feed, Reader
 
 PREFIX = "break:"
 BREAKS = Table("breaks", "product position id day", "product, position")
@@ -15,7 +15,7 @@ def _row(position: int, stream: str, event: ev.ProductEvent) -> Iterator[Row]:
     yield event.product, position, stream.removeprefix(PREFIX), str(event.effective)
 
 
-FEEDS = [(BREAKS, (ev.BreakRaised, ev.BreakCleared), _row)]
+FEEDS: list[Feed] = [(BREAKS, (ev.BreakRaised, ev.BreakCleared), _row)]
 
 
 def select(reader: Reader, product: str | None = None) -> list[Break]:

@@ -8,7 +8,7 @@ from typing import get_args
 from exday.domain import events as ev
 from exday.domain.views import Cash
 from exday.infrastructure.store.database import Row, Table
-from exday.projections.reader import Reader
+from exday.projections.reader import Feed, Reader
 
 CASH = Table(
     "cash",
@@ -39,7 +39,7 @@ def _rows(position: int, stream: str, e: _Paying) -> Iterator[Row]:
         )
 
 
-FEEDS = [(CASH, get_args(_Paying), _rows)]
+FEEDS: list[Feed] = [(CASH, get_args(_Paying), _rows)]
 
 
 def select(

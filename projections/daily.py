@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 from exday.domain import events as ev
 from exday.infrastructure.store.database import Row, Table
-from exday.projections.reader import Reader
+from exday.projections.reader import Feed, Reader
 
 E = TypeVar("E", bound=ev.DailyEvent)
 
@@ -19,7 +19,7 @@ def _row(position: int, stream: str, event: ev.DailyEvent) -> Iterator[Row]:
 
 
 _KINDS = ev.PricesRecorded, ev.OpenInterestRecorded, ev.OrdersRecorded, ev.FairValuesRecorded, ev.ContractIdsRecorded
-FEEDS = [(DAYS, _KINDS, _row)]
+FEEDS: list[Feed] = [(DAYS, _KINDS, _row)]
 
 
 def backwards(reader: Reader, product: str, kind: type[E]) -> Iterator[E]:

@@ -1,18 +1,15 @@
 """Feeds events to the projections, in the transaction that writes them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable
 
 from exday.domain.events import EVENTS, CommandCompleted, Event
-from exday.infrastructure.store.database import Database, Row, Table
+from exday.infrastructure.store.database import Database, Row
 from exday.infrastructure.store.mapper import Stamp
 from exday.projections import actions, breaks, cash, daily, positions, series, trail
+from exday.projections.reader import Feed
 
-Projector = Callable[[int, str, Any], Iterable[Row]]
-"""From an event's position, stream and data to new rows."""
-
-FEEDS: list[tuple[Table, tuple[type[Event], ...], Projector]] = [
+FEEDS: list[Feed] = [
     *series.FEEDS, *daily.FEEDS, *positions.FEEDS, *cash.FEEDS, *actions.FEEDS, *breaks.FEEDS,
 ]  # fmt: skip
 TABLES = [*dict.fromkeys(table for table, _, _ in FEEDS), trail.COMMANDS]

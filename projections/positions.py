@@ -12,7 +12,7 @@ from exday.domain.notice import Source
 from exday.domain.views import Position
 from exday.infrastructure.store.database import Row, Table
 from exday.projections import series
-from exday.projections.reader import Reader
+from exday.projections.reader import Feed, Reader
 
 # `statement` is the day and the statement's number, as text that sorts: the last one stands.
 BOOKS = Table("books", "account statement position", "account, statement")
@@ -40,7 +40,7 @@ def _holdings(position: int, stream: str, event: ev.PositionsRecorded) -> Iterat
         yield account, statement, event.product, position, source, msgspec.json.encode(contracts).decode()
 
 
-FEEDS = [(BOOKS, (ev.BookStated,), _book), (HOLDINGS, (ev.PositionsRecorded,), _holdings)]
+FEEDS: list[Feed] = [(BOOKS, (ev.BookStated,), _book), (HOLDINGS, (ev.PositionsRecorded,), _holdings)]
 
 
 class Held(msgspec.Struct):

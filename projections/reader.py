@@ -1,12 +1,16 @@
 """A point of view on the store: a business date and a log position."""
 
+from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time
-from typing import Self
+from typing import Any, Self
 
 from exday.domain.errors import BadInput
 from exday.domain.events import Event
-from exday.infrastructure.store.database import Database, Row
+from exday.infrastructure.store.database import Database, Row, Table
 from exday.infrastructure.store.mapper import to_event
+
+Feed = tuple[Table, tuple[type[Event], ...], Callable[[int, str, Any], Iterable[Row]]]
+"""A table, the events that it takes, and a function from an event's position, stream and data to new rows."""
 
 
 def to_date(value: date | str) -> date:

@@ -13,7 +13,7 @@ from exday.domain.contracts import Key, Underlying, id_range
 from exday.domain.views import Series, deliverable
 from exday.infrastructure.store.database import Row, Table
 from exday.projections import daily
-from exday.projections.reader import Reader
+from exday.projections.reader import Feed, Reader
 
 LISTINGS = Table(
     "series",
@@ -51,7 +51,7 @@ _CHANGING = (
     ev.SeriesAdjusted, ev.AdjustmentReversed, ev.SeriesRestated, ev.SeriesSuspended, ev.TradingResumed,
     ev.AnnouncementWithdrawn, ev.SeriesConfirmed, ev.ListingBackdated, ev.SeriesReinstated, ev.ContractDelisted,
 )  # fmt: skip
-FEEDS = [(LISTINGS, (ev.NewSeriesListed,), _listing), (CHANGES, _CHANGING, _change)]
+FEEDS: list[Feed] = [(LISTINGS, (ev.NewSeriesListed,), _listing), (CHANGES, _CHANGING, _change)]
 
 
 class Life(msgspec.Struct, gc=False):

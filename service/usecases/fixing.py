@@ -1,6 +1,7 @@
 """Fixing R for each share, and the method for each product, with where every input came from."""
 
 from decimal import Decimal
+from typing import Any
 
 from msgspec.structs import asdict, replace
 
@@ -91,7 +92,7 @@ def _prices(
     notes: Notes,
 ) -> Prices:
     currency = _share_currency(terms, scopes)
-    used = {name: getattr(typed, name) for name in terms.needs}
+    used: dict[str, Any] = {name: getattr(typed, name) for name in terms.needs}
     used["close"] = typed.close or (typed.vwap_cum if state.suspends else None)
     used["fx_rate"] = _rate(terms, currency, typed.fx_rate)
     notes.inputs += [

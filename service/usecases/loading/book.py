@@ -43,7 +43,8 @@ def _resolve(batch: Batch, day: date, rows: list[inputs.PositionRow]) -> Book:
     book: Book = {}
     for code in sorted(by_product.keys() & batch.products):
         finder = Finder(batch, code, day)
-        book[code] = accounts = defaultdict(dict)
+        accounts: dict[str, Contracts] = defaultdict(dict)
+        book[code] = accounts
         for row in by_product[code]:
             if (row.long or row.short) and (id := finder.find(row.line, row.key, row.month, row.series)):
                 contracts = accounts[row.account or batch.options.account or ""]
