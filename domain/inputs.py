@@ -48,7 +48,8 @@ class SeriesFile(Struct, kw_only=True):
     """Series and their prices. `days()` can be called again, and may refuse while it is read.
 
     A `settlement` file is Eurex's and complete for its day; an `api` reply is Eurex's and may be a part;
-    a `table` is the user's own. Days come in date order. Strikes and prices are `trimmed` to two decimals, sizes to none.
+    a `table` is the user's own. Days come in date order.
+    Strikes and prices are `trimmed` to two decimals, sizes to none.
     """
 
     origin: Literal["settlement", "api", "table"]

@@ -147,7 +147,7 @@ class ContractSeries(Aggregate):
         return steps[-1] if steps and self.holdings[steps[-1].action] and steps[-1].fair_value is None else None
 
     def book_margin(self, day: date, price: Decimal, currency: str) -> None:
-        """The ex-date's variation margin, on the position at the cum day's close. Another one of that day is reversed."""
+        """The ex-date's variation margin, on the position at the cum day's close. An outdated one is reversed."""
         step = self.margin_step(day)
         if step is None or step.after.settlement_price is None:
             return

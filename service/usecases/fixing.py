@@ -47,7 +47,7 @@ def fix(
             strike_decimals, price_decimals = scope.details.strike_decimals, scope.details.price_decimals
             if price_decimals is None and scope.details.type == "dividend_future" and terms.treatment == "ratio":
                 notes.assumptions.append(
-                    f"Prices of {scope.code} are rounded to 4 decimals. Some dividend futures use 3: set price_decimals."
+                    f"Prices of {scope.code} are rounded to 4 decimals. If it uses 3, set price_decimals."
                 )
             methods[scope.code] = rules.Method(
                 treatment=terms.treatment,

@@ -254,7 +254,7 @@ class ProductDayLoad:
         known = {life.series.expiry for life in self.lives.values() if life.lives_on(self.day)}
         if closed and closed.effective <= self.day:
             for row in (row for row in new if not row.flex and row.expiry not in known):
-                cause = f"{self.code} was adjusted on {closed.effective} and takes no new expiries, but {row.expiry} is one."
+                cause = f"{self.code} takes no new expiries since {closed.effective}, but {row.expiry} is one."
                 if self.own:
                     self.batch.fault(row.line, cause, "It belongs to the successor: see `exday successor`.")
                 else:
