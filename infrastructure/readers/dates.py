@@ -1,0 +1,86 @@
+"""Dates as people write them. `03/06/2015` is read only where another date shows which comes first."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import date
+from functools import cached_property
+
+from exday.infrastructure.readers.faults import Fault, quoted
+
+_MONTH_NAMES = (
+    "jan january januar jän jänner",
+    "feb february februar",
+    "mar march mär mrz märz maerz",
+    "apr april",
+    "may mai",
+    "jun june juni",
+    "jul july juli",
+    "aug august",
+    "sep sept september",
+    "oct october okt oktober",
+    "nov november",
+    "dec december dez dezember",
+)
+_MONTHS = {name: str(number) for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_TIME = re.compile(r"[t ]0?0:00(:00(\.0+)?)? ?(z|utc|[+-]\d\d:?\d\d)?$|[t ]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?$")
+_YEAR = r"(?P<y>\d{4}|\d\d)"
+_SPELLINGS = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        r"(?P<y>\d{4})([-/.])(?P<m>\d\d?)\2(?P<d>\d\d?)",
+        r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)",
+        rf"(?P<d>\d\d?)\. ?(?P<m>\d\d?)\. ?{_YEAR}",
+        rf"(?P<d>\d\d?)(?:st|nd|rd|th)?[-./ ]*(?P<m>[a-zä]+)[-.,/ ]*{_YEAR}",
+        r"(?P<m>[a-zä]+)[-./ ]*(?P<d>\d\d?)(?:st|nd|rd|th)?[-,/ ]+(?P<y>\d{4})",
+        r"(?P<y>\d{4})[-/ ](?P<m>[a-zä]+)[-/ ](?P<d>\d\d?)",
+    )
+]
+_EITHER_ORDER = re.compile(r"(\d\d?)[-/](\d\d?)(?:[-/](\d{4})|/(\d\d))", re.ASCII)
+_ISO = "Write it as year-month-day, such as 2015-12-18."
+YEARS = range(1970, 2200)
+
+
+class Dates:
+    """Reads one file's dates. `cells` gives all of them, and is called only if one is in doubt."""
+
+    def __init__(self, cells: Callable[[], Iterable[str]]) -> None:
+        self._cells = cells
+
+    def read(self, cell: str) -> date:
+        text = _without_time(cell)
+        for spelling in _SPELLINGS:
+            if parts := spelling.fullmatch(text):
+                return _date(cell, parts["y"], _MONTHS.get(parts["m"], parts["m"]), parts["d"])
+        parts = _EITHER_ORDER.fullmatch(text)
+        if not parts:
+            raise Fault(f"{quoted(cell)} is not a date.", _ISO)
+        first, second, year = parts[1], parts[2], parts[3] or parts[4]
+        orders = {True} if int(first) == int(second) else _day_first(parts) or self._orders
+        if len(orders) != 1:
+            raise Fault(f"{quoted(cell)} is ambiguous: the day or the month could come first.", _ISO)
+        return _date(cell, year, second, first) if True in orders else _date(cell, year, first, second)
+
+    @cached_property
+    def _orders(self) -> set[bool]:
+        found = (_EITHER_ORDER.fullmatch(_without_time(cell)) for cell in self._cells())
+        return {order for parts in found if parts for order in _day_first(parts)}
+
+
+def _day_first(parts: re.Match[str]) -> set[bool]:
+    """Whether the day comes first, if the date itself tells."""
+    return {True} if int(parts[1]) > 12 else {False} if int(parts[2]) > 12 else set()
+
+
+def _without_time(cell: str) -> str:
+    """A time in a named zone stays, unless it is midnight: it may be another day in Frankfurt."""
+    return _TIME.sub("", " ".join(cell[:60].lower().split()))
+
+
+def _date(cell: str, year: str, month: str, day: str) -> date:
+    try:
+        found = date(int(year) + (2000 if len(year) == 2 else 0), int(month), int(day))
+    except ValueError:
+        raise Fault(f"{quoted(cell)} is not a date.", _ISO) from None
+    if found.year not in YEARS:
+        raise Fault(f"{quoted(cell)} is not between {YEARS[0]} and {YEARS[-1]}.", _ISO)
+    return found

@@ -1,0 +1,99 @@
+"""Our own products table, and Eurex's product lists."""
+
+import re
+
+from exday.domain.contracts import ProductDetails, ProductType
+from exday.domain.inputs import ProductsFile
+from exday.infrastructure.readers import values
+from exday.infrastructure.readers.columns import PLACES, SIZE, Column, Number
+from exday.infrastructure.readers.keys import PRODUCT
+from exday.infrastructure.readers.tables import Layout, Row, Table
+
+_OF_OTHER_TABLES = "expiry expirydate expirationdate strike right version account settlementprice quantity"
+_EQUITY_TYPES: dict[str, ProductType] = {
+    "ostk": "option",
+    "(singlestock|stock|equity)options?": "option",
+    "fstk": "future",
+    "(singlestock|stock|equity)futures?": "future",
+    "(singlestock|stock|equity)dividendfutures?": "dividend_future",
+    "(single)?stocktrackingfutures?": "tracking_future",
+    "equitytotalreturnfutures?": "total_return_future",
+}
+
+
+def _own_product(line: int, row: Row) -> tuple[int, ProductDetails]:
+    code = row.pop("product")
+    return line, ProductDetails(code, **row)
+
+
+def _equity_type(row: Row) -> ProductType | None:
+    """None for what is not on a single share. Eurex's code FSTK covers several types, which the words tell apart."""
+    labels = [values.folded(row[name] or "") for name in ("product_type", "product_type_code")]
+    found = (kind for label in labels for words, kind in _EQUITY_TYPES.items() if re.fullmatch(words, label))
+    kind = next(found, None)
+    if kind != "future":
+        return kind
+    words = f"{row['name']} {row['product_group']}".upper()
+    if re.search(r"\bDIV(I|ID|IDE|IDEN|IDENDS?)?\b", words):
+        return "dividend_future"
+    return "tracking_future" if "TRACKING" in words else "total_return_future" if "TOTAL RETURN" in words else kind
+
+
+def _listed_product(line: int, row: Row) -> tuple[int, ProductDetails]:
+    size, underlying = row["contract_size"], row["underlying_isin"]
+    return line, ProductDetails(
+        row["product"],
+        _equity_type(row),
+        isin=row["share_isin"] or (underlying and values.isin(underlying)),
+        currency=row["currency"],
+        standard_size=size if size and size == size.to_integral_value() else None,  # a fraction is an adjustment's
+        name=row["name"],
+        product_isin=row["product_isin"],
+    )
+
+
+def _read_list(table: Table) -> ProductsFile:
+    first_lines: dict[ProductDetails, int] = {}
+    for line, details in table.map(_listed_product):
+        first_lines.setdefault(details, line)
+    rows = [(line, details) for details, line in first_lines.items()]
+    return ProductsFile(rows=rows, own=False, warnings=table.warnings)
+
+
+PRODUCTS = Layout(
+    name="a products table",
+    columns={
+        "product": PRODUCT,
+        "type": Column(values.product_type, "product type"),
+        "isin": Column(values.isin),
+        "currency": Column(values.currency, "ccy"),
+        "standard_size": Column(SIZE),
+        "strike_decimals": Column(PLACES),
+        "price_decimals": Column(PLACES),
+        "name": Column(values.text),
+    },
+    marks=("product", "type isin currency standard_size strike_decimals price_decimals"),
+    foreign=_OF_OTHER_TABLES,
+    read=lambda table: ProductsFile(rows=table.map(_own_product), own=True, warnings=table.warnings),
+)
+PRODUCT_LIST = Layout(
+    name="one of Eurex's product lists",
+    columns={
+        "product": Column(values.product, "eurex code, product id", filled=True),
+        "product_type": Column(str, "type"),
+        "product_type_code": Column(str),
+        "product_line": Column(str),
+        "product_group": Column(str),
+        "name": Column(values.text, "product name"),
+        "currency": Column(values.currency, "cur"),
+        "product_isin": Column(values.isin),
+        "underlying_isin": Column(str),
+        "share_isin": Column(values.isin, "equity isin"),
+        "contract_size": Column(Number(0), "trad unit"),
+    },
+    marks=("product", "product_isin underlying_isin share_isin product_line product_type_code"),
+    needs=("product",),
+    foreign=_OF_OTHER_TABLES + " isin standardsize strikedecimals pricedecimals",
+    surplus_cells=True,
+    read=_read_list,
+)

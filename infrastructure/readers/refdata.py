@@ -1,0 +1,82 @@
+"""Saved replies of Eurex's reference data API: the envelope, and which query the rows answer."""
+
+from datetime import date
+
+from msgspec.structs import replace
+
+from exday.domain.errors import BadInput
+from exday.domain.inputs import DataFile, SeriesFile
+from exday.infrastructure.readers.dates import Dates
+from exday.infrastructure.readers.faults import Fault, UnknownFormat, quoted
+from exday.infrastructure.readers.json_rows import json_table
+from exday.infrastructure.readers.product_tables import PRODUCT_LIST
+from exday.infrastructure.readers.refdata_rows import CONTRACTS, FLEXIBLE_CONTRACTS, SETTLEMENT_PRICES
+from exday.infrastructure.readers.tables import Layout
+from exday.infrastructure.readers.values import folded
+
+_QUERIES = {
+    "Contracts": CONTRACTS,
+    "FlexibleContracts": FLEXIBLE_CONTRACTS,
+    "SettlementPrices": SETTLEMENT_PRICES,
+    "ProductInfos": PRODUCT_LIST,
+}
+_PAGE = 1_000
+
+
+def read_reply(name: str, document: object) -> DataFile:
+    """A whole reply, one query's part of it, a list of rows or a single row."""
+    query, answer = _answer(name, document)
+    rows = answer["data"]
+    layout = _QUERIES.get(query) or _layout_by_fields(name, rows)
+    table = json_table(name, rows, layout)
+    page = answer.get("pageInfo")
+    if isinstance(page, dict) and (page.get("hasNextPage") or page.get("hasPreviousPage")):
+        table.warn("The reply is one page of several. Save and load the other pages too.")
+    elif page is None and isinstance(rows, list) and len(rows) == _PAGE:
+        table.warn(f"The reply has exactly {_PAGE:,} rows, so it may be one page of several.")
+    found = layout.read(table)
+    if isinstance(found, SeriesFile) and (day := _day(name, answer.get("date"))):
+        days = [
+            replace(each, day=day, price_day=each.price_day if each.price_day != day else None) for each in found.days()
+        ]
+        return replace(found, day=day, days=lambda: days)
+    return found
+
+
+def _answer(name: str, document: object) -> tuple[str, dict[str, object]]:
+    """The query's name where the file gives it, and the object that holds its rows under `data`."""
+    if not isinstance(document, dict):
+        return "", {"data": document}
+    if errors := document.get("errors"):
+        first = errors[0] if isinstance(errors, list) else errors
+        message = str(first.get("message") if isinstance(first, dict) else first)[:300]
+        raise BadInput(f"The reply reports an error: {message!r}.", "Correct the query and repeat it.", file=name)
+    if isinstance(document.get("data"), list):
+        return "", document
+    queries = document.get("data", document if _QUERIES.keys() & document.keys() else {})
+    if queries == {} and "data" not in document:
+        return "", {"data": [document]}
+    if isinstance(queries, dict) and len(queries) > 1:
+        cause = f"The reply answers several queries: {quoted(', '.join(queries))}."
+        raise BadInput(cause, "Save one query's reply in each file.", file=name)
+    for query, answer in queries.items() if isinstance(queries, dict) else ():
+        if isinstance(answer, dict) and isinstance(answer.get("data"), list):
+            return query, answer
+    raise BadInput("The reply holds no data.", "Repeat the query, and ask for its date and data.", file=name)
+
+
+def _layout_by_fields(name: str, rows: object) -> Layout:
+    objects = [row for row in rows if isinstance(row, dict)] if isinstance(rows, list) else []
+    headings = [folded(key) for key in {key for row in objects for key in row}]
+    for layout in (FLEXIBLE_CONTRACTS, CONTRACTS, SETTLEMENT_PRICES, PRODUCT_LIST):
+        if layout.fits(headings):
+            return layout
+    cause = "The JSON is neither the margin estimator's positions nor a reply of Eurex's reference data API."
+    raise UnknownFormat(cause, "If it is an action file, give it to `exday announce`.", file=name)
+
+
+def _day(name: str, written: object) -> date | None:
+    try:
+        return Dates(list).read(str(written)) if written else None
+    except Fault as fault:
+        raise BadInput(f"The reply's date: {fault.cause}", fault.remedy, file=name) from None

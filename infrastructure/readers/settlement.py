@@ -1,0 +1,182 @@
+"""Eurex's settlement price file: a `P` line for each product, `E` for each expiry, `S` for each series."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from exday.domain.contracts import Right, Settlement, Style
+from exday.domain.errors import BadInput
+from exday.domain.inputs import ProductDay, SeriesFile, SeriesRow
+from exday.domain.numbers import MAX_DIGITS
+from exday.infrastructure.readers import limits, values
+from exday.infrastructure.readers.delimited import split_rows
+from exday.infrastructure.readers.faults import Fault, Faults, quoted
+from exday.infrastructure.readers.memo import Memo
+
+_AGAIN = "Download the file from Eurex again, and load it unchanged."
+_FIRST_LINE = re.compile(r'(?:\A|[\r\n])[ "]*P[ "]*([;,\t|])[ "]*\w+[ "]*\1[ "]*[0-9.,]', re.IGNORECASE)
+_NUMBER = re.compile(rf"(-?[0-9]{{1,{MAX_DIGITS}}})(?:\.([0-9]{{1,{MAX_DIGITS}}}))?").fullmatch
+_SERIES_FIELDS = 12
+
+_Block = tuple[int, int, int]
+"""Where a product's lines start and end in the text, and the number of the first."""
+_Traits = tuple[Right | None, int, bool, Style | None, Settlement | None, Decimal]
+
+
+def is_settlement_file(text: str) -> bool:
+    return _FIRST_LINE.search(text, 0, 2_000) is not None
+
+
+def read_settlement_file(name: str, text: str) -> SeriesFile:
+    """Checks the trailer now. The series are parsed one product at a time, as `days()` is read."""
+    text = _as_published(name, text)
+    count = text.count("\nS;")
+    limits.check_limit(count, limits.ROWS, "series", name)
+    day, end = _trailer(name, text, count)
+    blocks = _blocks(name, text, end)
+    return SeriesFile(origin="settlement", days=lambda: _Parser(name, text, day).days(blocks), count=count, day=day)
+
+
+def _as_published(name: str, text: str) -> str:
+    """Undo what saving the file again does to it, and keep each line at its number."""
+    first = _FIRST_LINE.search(text)
+    if first and not (text.startswith("P;") and "\nE;" in text and '"' not in text and "; " not in text):
+        rows = split_rows(name, text, first[1])
+        text = "\n".join(";".join(map(str.strip, cells)).upper() if any(cells) else "" for _, cells in rows)
+    return text if "." in text else text.replace(",", ".")
+
+
+def _trailer(name: str, text: str, count: int) -> tuple[date, int]:
+    """The business date, and where the trailer starts."""
+    start = text.find("\n*EOF*") + 1
+    if not start:
+        raise BadInput("The settlement file has no *EOF* trailer, so it is cut.", _AGAIN, file=name)
+    line = text.count("\n", 0, start) + 1
+    trailer, _, rest = text[start:].partition("\n")
+    if rest.strip(" ;\r\n"):
+        raise BadInput("The settlement file goes on after its *EOF* trailer.", _AGAIN, file=name, line=line)
+    try:
+        _, _, declared, day = trailer.strip().split(";", 4)[:4]
+        expected, business_date = int(declared), date.fromisoformat(day)
+    except ValueError:
+        cause = "The *EOF* trailer lacks the count or the date, so the file is cut or damaged."
+        raise BadInput(cause, _AGAIN, file=name, line=line) from None
+    if expected != count:
+        cause = f"The trailer counts {expected:,} series but the file has {count:,}, so it is cut or was edited."
+        raise BadInput(cause, _AGAIN, file=name, line=line)
+    return business_date, start
+
+
+def _blocks(name: str, text: str, end: int) -> dict[str, list[_Block]]:
+    blocks: dict[str, list[_Block]] = {}
+    start = 0 if text.startswith("P;") else text.find("\nP;", 0, end) + 1
+    if not text.startswith("P;", start) or re.search("^[ES];", text[:start], re.MULTILINE):
+        raise BadInput("The settlement file does not begin with a product line.", _AGAIN, file=name)
+    limits.check_limit(text.count("\nP;"), limits.PRODUCTS, "products", name)
+    line = text.count("\n", 0, start) + 1
+    while start < end:
+        stop = text.find("\nP;", start, end) + 1 or end
+        code = text[start + 2 : start + 40].partition(";")[0]
+        blocks.setdefault(code.strip().upper(), []).append((start, stop, line))
+        line += text.count("\n", start, stop)
+        start = stop
+    return blocks
+
+
+class _Parser:
+    """One pass over the file. After a fault it yields no more, but reads on to report them all."""
+
+    def __init__(self, name: str, text: str, day: date) -> None:
+        self._text, self._day = text, day
+        self._faults = Faults(name)
+        self._amounts, self._traits, self._expiries = Memo(_amount), Memo(_traits), Memo(_expiry)
+
+    def days(self, blocks: dict[str, list[_Block]]) -> Iterator[ProductDay]:
+        for code, places in blocks.items():
+            product = ProductDay(code, self._day, None, None, [])
+            closes: set[Decimal | None] = set()
+            for block in places:
+                self._read(block, product, closes)
+            if len(closes) == 1 and (close := closes.pop()) and close > 0:
+                product.close = close
+            if product.rows and not self._faults:
+                yield product
+        self._faults.refuse_if_any()
+
+    def _read(self, block: _Block, product: ProductDay, closes: set[Decimal | None]) -> None:
+        start, stop, first = block
+        amounts, traits, add = self._amounts, self._traits, product.rows.append
+        expiry: date | None = None
+        for line, record in enumerate(self._text[start:stop].split("\n"), first):
+            f = record.split(";", _SERIES_FIELDS)
+            try:
+                if f[0] == "S" and len(f) >= _SERIES_FIELDS and expiry:
+                    right, version, flex, style, settlement, size = traits[f[1], f[3], f[9], f[7], f[6], f[5]]
+                    strike, price = amounts[f[2]], amounts[f[10]]
+                    if right is None:
+                        if strike:
+                            raise Fault("The series has a strike but is neither a call nor a put.", _AGAIN)
+                        strike = None
+                    elif not strike or "-" in f[2] or "-" in f[10]:
+                        raise Fault("An option needs a strike above 0 and a price that is not negative.", _AGAIN)
+                    add(SeriesRow(line, expiry, right, strike, version, flex, style, settlement, size, price))
+                elif f[0] == "E" and len(f) >= 7:
+                    expiry = date.max  # if this line is bad, its series are not to blame
+                    expiry = self._expiries[f[3], f[4], f[5]]
+                    closes.add(amounts[f[6].rstrip()])
+                elif f[0] == "P" and len(f) >= 5:
+                    _name_product(product, f)
+                elif f[0] == "S" and not expiry:
+                    raise Fault("The series has no expiry line above it.", _AGAIN)
+                elif record.strip(" ;\r"):
+                    raise Fault(f"{quoted(record.strip())} is not a whole product, expiry or series line.", _AGAIN)
+            except Fault as fault:
+                self._faults.add(line, Fault(fault.cause, _AGAIN))
+
+
+def _name_product(product: ProductDay, fields: list[str]) -> None:
+    values.product(fields[1].strip())
+    currency = values.currency(fields[4].strip())
+    if product.currency not in (None, currency):
+        raise Fault(f"{product.product} is in both {product.currency} and {currency}.", _AGAIN)
+    product.currency = currency
+
+
+def _amount(field: str, places: int = 2) -> Decimal | None:
+    """The number as `trimmed` would give it, made from the text because that is several times faster."""
+    if number := _NUMBER(field):
+        return Decimal(f"{number[1]}.{(number[2] or '').rstrip('0').ljust(places, '0')}")
+    if field:
+        raise Fault(f"{quoted(field)} is not a plain number of up to {MAX_DIGITS} digits.", _AGAIN)
+    return None
+
+
+def _traits(fields: tuple[str, str, str, str, str, str]) -> _Traits:
+    """The fields that few series differ in, read together."""
+    right, version, flex, style, settlement, size = fields
+    shares = _amount(size, 0)
+    if shares is None or shares <= 0:
+        raise Fault(f"The contract size {quoted(size)} is not above 0.", _AGAIN)
+    if not re.fullmatch("[0-9]{1,4}", version):
+        raise Fault(f"{quoted(version)} is not a version.", _AGAIN)
+    if not re.fullmatch("[A-Z]?", settlement):
+        raise Fault(f"{quoted(settlement)} is not a settlement type.", _AGAIN)
+    return (
+        values.right(right) if right else None,
+        int(version),
+        values.flag(flex),
+        values.style(style) if style else None,
+        "cash" if settlement == "C" else "physical" if settlement else None,
+        shares,
+    )
+
+
+def _expiry(fields: tuple[str, str, str]) -> date:
+    try:
+        year, month, day = map(int, fields)
+        if 0 <= year < 100 or 2000 <= year < 2100:
+            return date(2000 + year % 100, month, day)
+    except (ValueError, OverflowError):
+        pass
+    raise Fault(f"{quoted(';'.join(fields))} is not an expiry's year, month and day.", _AGAIN)
