@@ -1,0 +1,73 @@
+"""An action as an xlsx workbook, in which numbers are numbers and text is never a formula."""
+
+import io
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cache
+
+import xlsxwriter
+
+from exday.domain.errors import BadInput
+from exday.domain.factors import MARKS
+from exday.domain.views import AdjustedSeries, Cash, Position, Result
+from exday.infrastructure.writers.tables import Table, cell_text, table_of
+
+MAX_ROWS = 1_048_576
+MAX_WIDTH = 100
+
+
+def workbook(result: Result, positions: Sequence[Position]) -> bytes:
+    """The sheets summary, series, positions and cash. Positions in series that the action left alone stay out."""
+    adjusted = {series.id for series in result.series}
+    sheets = {
+        "summary": Table(("item", "value", "detail"), _summary(result)),
+        "series": table_of(AdjustedSeries, result.series),
+        "positions": table_of(Position, (p for p in positions if p.series in adjusted)),
+        "cash": table_of(Cash, result.cash),
+    }
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        for name, table in sheets.items():
+            _add_sheet(book, name, table)
+    return out.getvalue()
+
+
+def _summary(result: Result) -> Iterator[tuple[object, ...]]:
+    for name in ("action", "company", "kind", "status", "cum_day", "ex_date"):
+        yield name, getattr(result, name)
+    for share in result.shares:
+        if r := share.factor:
+            yield f"R {share.isin}", r.value, f"{r.formula} = {r.arithmetic} ({r.mark}: {MARKS[r.mark]})"
+    for given in result.inputs:
+        number = given.value.removeprefix("-").replace(".", "", 1).isdecimal()
+        yield given.name, Decimal(given.value) if number else given.value, given.origin
+    yield "series adjusted", len(result.series)
+    yield "series listed", len(result.listed)
+    yield from (("skipped", skipped.product, skipped.reason) for skipped in result.skipped)
+    yield from (("order deleted", order) for order in result.orders_deleted)
+    for label, notes in ("assumption", result.assumptions), ("warning", result.warnings), ("to do", result.tasks):
+        yield from ((label, None, note) for note in notes)
+
+
+def _add_sheet(book: xlsxwriter.Workbook, name: str, table: Table) -> None:
+    shown_as = cache(lambda pattern: book.add_format({"num_format": pattern}))
+    sheet = book.add_worksheet(name)
+    sheet.write_row(0, 0, table.header, book.add_format({"bold": True, "bottom": 1}))
+    sheet.freeze_panes(1, 0)
+    widths = [len(title) for title in table.header]
+    for line, row in enumerate(table.rows, start=1):
+        if line >= MAX_ROWS:
+            raise BadInput(f"The sheet {name} would have more than {MAX_ROWS:,} rows.", "Use --format csv instead.")
+        for column, value in enumerate(row):
+            words = cell_text(value)
+            widths[column] = max(widths[column], len(words))
+            if isinstance(value, Decimal | int) and not isinstance(value, bool):
+                places = len(words.partition(".")[2])
+                sheet.write_number(line, column, value, shown_as(f"0.{'0' * places}".rstrip(".")))
+            elif isinstance(value, date):
+                sheet.write_datetime(line, column, value, shown_as("yyyy-mm-dd"))
+            elif words:
+                sheet.write_string(line, column, words)
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, min(width + 2, MAX_WIDTH))

@@ -1,0 +1,111 @@
+"""What all commands do alike: open the store, show progress, and print the answer in the format asked for."""
+
+import io
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import click
+
+from exday.cli.options import DB_HELP
+from exday.cli.screens.screen import Screen, tell
+from exday.client import Exday, Progress
+from exday.domain.errors import BadInput
+from exday.infrastructure.writers.json_text import to_json
+from exday.infrastructure.writers.tables import Table, write_csv
+
+T = TypeVar("T")
+
+FORMATS = ("table", "json", "csv")
+
+
+class Answer(NamedTuple, Generic[T]):
+    """`value` is the JSON, `show` draws it for a person, and `table` is the CSV. An iterator is one JSON a line."""
+
+    value: T
+    show: Callable[[Screen, T], None]
+    table: Table
+    warnings: Sequence[str] = ()
+    exit_code: int = 0
+    if_unchanged: str = "Done already: nothing changed."
+
+
+def command(
+    *examples: str, stores: bool = False, format: str = "table", actor: str | None = None
+) -> Callable[[Callable[..., Answer[Any]]], click.Command]:
+    """Make a command of a function that takes the open store and its own options. `actor` is a fixed one."""
+
+    def decorate(function: Callable[..., Answer[Any]]) -> click.Command:
+        @wraps(function)
+        def invoke(db: str | None, who: str | None, form: str, **arguments: Any) -> int:
+            _check_arguments(db, who, *arguments.values())
+            db = db or click.get_current_context().find_root().params["db"]
+            with _progress() as (report, clear), Exday(db, actor=actor or who, progress=report) as exday:
+                answer = function(exday, **arguments)
+                clear()
+                _print(answer, form)
+                tell(*(f"Warning: {warning}" for warning in answer.warnings))
+                if arguments.get("dry_run"):
+                    tell("Dry run: nothing was stored.")
+                elif stores and not exday.changed:
+                    tell(answer.if_unchanged)
+            return answer.exit_code
+
+        name = function.__name__.replace("_", "-")
+        epilog = "\b\nExamples:" + "".join(f"\n  exday {name} {example}".rstrip() for example in examples)
+        made = click.command(name, epilog=epilog)(invoke)
+        made.params += [
+            click.Option(["--format", "form"], type=click.Choice(FORMATS), default=format, help=f"Default: {format}."),
+            click.Option(["--db"], metavar="STORE", help=DB_HELP),
+            click.Option(
+                ["--actor", "who"],
+                metavar="NAME",
+                hidden=not stores,
+                help="Who does this, for the audit trail. Default: $EXDAY_ACTOR, or else your login.",
+            ),
+        ]
+        return made
+
+    return decorate
+
+
+def _check_arguments(*values: object) -> None:
+    """An empty value is most often a script's unset variable, which must not fall back on a default."""
+    ctx = click.get_current_context()
+    for context in ctx.find_root(), ctx:
+        for parameter in context.command.params:
+            if context.params.get(parameter.name or "") == "" and parameter.name != "reason":
+                raise BadInput(f"{parameter.get_error_hint(context)} is empty.", "Give it a value.")
+    for value in values:
+        if isinstance(value, str) and any("\ud800" <= character <= "\udfff" for character in value):
+            raise BadInput(f"The argument {value!r} is not valid text.", "Check the terminal's encoding.")
+
+
+def _print(answer: Answer[Any], form: str) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = sys.stdout.encoding if form == "table" else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="replace")
+    if form == "table":
+        answer.show(Screen(), answer.value)
+    elif form == "csv":
+        write_csv(answer.table, sys.stdout)
+    else:
+        for value in answer.value if isinstance(answer.value, Iterator) else [answer.value]:
+            print(to_json(value).decode())
+    sys.stdout.flush()
+
+
+@contextmanager
+def _progress() -> Iterator[tuple[Progress | None, Callable[[], None]]]:
+    if not sys.stderr.isatty():
+        yield None, lambda: None
+        return
+    from exday.cli.screens.progress import ProgressBar
+
+    bar = ProgressBar()
+    try:
+        yield bar.report, bar.clear
+    finally:
+        bar.clear()

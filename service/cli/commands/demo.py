@@ -1,0 +1,63 @@
+"""The command that shows exday at work."""
+
+import shlex
+from functools import partial
+
+import click
+
+from exday.cli.command import Answer, command
+from exday.cli.screens.book import cash_by_account
+from exday.cli.screens.result import show_result
+from exday.cli.screens.screen import Screen
+from exday.client import Exday
+from exday.demo.playing import ACTOR, play
+from exday.demo.story import STEPS
+from exday.domain.views import AdjustedSeries, Result
+from exday.infrastructure.writers.tables import table_of
+
+
+@command("", "--db demo.db", stores=True, actor=ACTOR)
+def demo(exday: Exday) -> Answer[list[Result]]:
+    """Take five real actions of 2026 through an illustrative book.
+
+    It leaves a store to explore. It can be repeated, and refuses a store that holds other data.
+    """
+    results, before_correction = play(exday)
+    rows = table_of(AdjustedSeries, (series for result in results for series in result.series))
+    return Answer(results, partial(_show, before_correction=before_correction), rows)
+
+
+def _show(screen: Screen, results: list[Result], before_correction: int) -> None:
+    screen.heading("Five Eurex corporate actions of 2026")
+    screen.prose("The actions and their terms are real. All else is illustrative:")
+    screen.prose("prices, the book, Schindler's product-to-share mapping, the successor's code.")
+    screen.gap()
+    screen.table(("Day", "Command", "What happened"), [(step.day, step.command, step.what) for step in STEPS])
+    show_result(screen, results[0])
+    screen.heading("All five, on illustrative prices")
+    screen.table(
+        ("Company", "Share", "Ex-date", "R"),
+        [(r.company, isin, r.ex_date, factor) for r in results for isin, factor in r.factors.items()],
+    )
+    cash_by_account(screen, "Their cash", [row for result in results for row in result.cash])
+    screen.heading("Try next")
+    store = _store_option()
+    for suggestion in (
+        "actions",
+        "result schindler",
+        "series --product HEX --as-of 2026-05-21",
+        "series --product SING --all",
+        f"result danske --known-at {before_correction}",
+        "cash --product DAN",
+        f"explain handelsbanken --series {results[0].cash[0].series}",
+        f"history {results[2].cash[0].series}",
+        "export handelsbanken -o handelsbanken.xlsx",
+    ):
+        screen.line(f"  exday {suggestion}{store}", "cyan")
+
+
+def _store_option() -> str:
+    """The --db that was typed. A URL is not repeated, since it may hold a password."""
+    ctx = click.get_current_context()
+    db = ctx.params["db"] or ctx.find_root().params["db"]
+    return f" --db {'URL' if '://' in db else shlex.quote(db)}" if db else ""

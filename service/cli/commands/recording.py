@@ -1,0 +1,98 @@
+"""Commands that put facts on record."""
+
+from typing import Any
+
+import click
+import msgspec
+
+from exday.cli import options
+from exday.cli.command import Answer, command
+from exday.cli.screens.actions import show_action, show_reading
+from exday.cli.screens.book import show_loaded, show_series
+from exday.client import Exday, read_notice
+from exday.domain.action import action_id
+from exday.domain.inputs import Finding
+from exday.domain.views import Action, Loaded, Series
+from exday.infrastructure.writers.tables import table_of
+
+
+def _answer(action: Action) -> Answer[Action]:
+    return Answer(action, show_action, table_of(Action, [action]))
+
+
+@command("handelsbanken.pdf", "handelsbanken.pdf --format json")
+@click.argument("file")
+def notice(_: Exday, file: str) -> Answer[dict[str, object]]:
+    """Read a notice, and store nothing.
+
+    FILE is a Eurex notice, as PDF or text, or an action file. Each value is shown beside the words that it came from.
+    If a value is missing or ambiguous, a prefilled action file is written into the current folder.
+    """
+    reading = read_notice(file)
+    read = reading.notice
+    stated = {name: value for name, value in msgspec.structs.asdict(read).items() if value not in (None, ())}
+    action = {"id": action_id(read), "issued": None, **stated, "status": "read", "findings": reading.findings}
+    table = table_of(Finding, reading.findings)
+    return Answer(action, lambda screen, _: show_reading(screen, reading), table, reading.warnings)
+
+
+@command("handelsbanken.pdf", "action.json --cum-day 2026-03-24", stores=True)
+@click.argument("file")
+@options.cum_day
+def announce(exday: Exday, file: str, cum_day: str | None) -> Answer[Action]:
+    """Record a notice or an action file.
+
+    No series changes until `adjust` or `close-day` applies it.
+    """
+    return _answer(exday.announce(file, cum_day=cum_day))
+
+
+@command("settlement.zip positions.csv", "estimator.csv --account A1 --date 2026-03-25", stores=True)
+@click.argument("files", nargs=-1, required=True)
+@options.loading
+def load(exday: Exday, files: tuple[str, ...], **given: Any) -> Answer[list[Loaded]]:
+    """Record prices, products, positions, open interest or orders.
+
+    FILES are known by their content, and may come in any order. A positions file replaces all holdings of the
+    accounts that it names.
+    """
+    loaded = exday.load(*files, **given)
+    warnings = [warning for file in loaded for warning in file.warnings]
+    return Answer(loaded, show_loaded, table_of(Loaded, loaded), warnings)
+
+
+@command('danske new-notice.pdf --reason "postponed by a week"', "danske --cum-day 2026-03-25", stores=True)
+@click.argument("action")
+@click.argument("file", required=False)
+@options.reason
+@options.cum_day
+def amend(exday: Exday, action: str, file: str | None, **given: Any) -> Answer[Action]:
+    """Replace the notice of an action that is not applied yet.
+
+    ACTION is an id, or any unique part of the company, an ISIN or a product code. A postponed action keeps its id.
+    """
+    return _answer(exday.amend(action, file, **given))
+
+
+@command('hexagon --reason "voted down"', stores=True)
+@click.argument("action")
+@options.reason
+def cancel(exday: Exday, action: str, reason: str) -> Answer[Action]:
+    """Call off an action that is not applied yet.
+
+    For one that was applied in error, use `correct --withdraw`.
+    """
+    return _answer(exday.cancel(action, reason=reason))
+
+
+@command("SHBF --code SHBG --on 2026-03-30", "BDSG BDSP --code BDSH --on 2026-06-01", stores=True)
+@click.argument("products", nargs=-1, required=True)
+@click.option("--code", required=True, metavar="CODE", help="The successor's product code.")
+@click.option("--on", required=True, metavar="DATE", help="Its first trading day.")
+def successor(exday: Exday, products: tuple[str, ...], code: str, on: str) -> Answer[list[Series]]:
+    """Record the successor of an adjusted future.
+
+    Eurex names it in a circular. One successor may serve several PRODUCTS.
+    """
+    listed = exday.successor(*products, code=code, on=on)
+    return Answer(listed, show_series, table_of(Series, listed))

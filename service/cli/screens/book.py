@@ -1,0 +1,60 @@
+"""Series, positions, cash and loaded files."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from exday.cli.screens.screen import Screen, counted, spoken
+from exday.domain.numbers import EXACT, ZERO
+from exday.domain.views import Cash, Loaded, Position, Series
+
+
+def _key(s: Series | Position) -> tuple[object, ...]:
+    return s.expiry, s.right, s.strike, s.version, s.size
+
+
+_KEY = ("Expiry", "C/P", "Strike", "Ver", "Size")
+
+
+def show_series(screen: Screen, series: Sequence[Series]) -> None:
+    rows = [(s.id, *_key(s), s.settlement_price, s.currency, _note(s)) for s in series]
+    screen.table(("Series", *_KEY, "Price", "Ccy", "Note"), rows, indent="")
+    screen.line(counted(len(series), "series") if series else "No series match. `exday load FILE` records them.")
+
+
+def _note(s: Series) -> str:
+    notes = [s.status] * (s.status != "active") + ["LEPO"] * s.lepo + ["flexible"] * s.flex
+    if s.deliverable:
+        notes.append("delivers " + " + ".join(f"{count:f} {isin}" for isin, count in s.deliverable.items()))
+    return ", ".join(notes)
+
+
+def show_positions(screen: Screen, positions: Sequence[Position]) -> None:
+    rows = [(p.account, p.series, *_key(p), p.long, p.short, "Y" * p.flex) for p in positions]
+    screen.table(("Account", "Series", *_KEY, "Long", "Short", "Flex"), rows, indent="")
+    screen.line(counted(len(positions), "position") if positions else "No positions match.")
+
+
+def show_cash(screen: Screen, cash: Sequence[Cash]) -> None:
+    rows = [(c.date, c.account, c.series, spoken(c.kind), c.amount, c.currency, "reversal" * c.reversal) for c in cash]
+    screen.table(("Date", "Account", "Series", "Kind", "Amount", "Ccy", "Note"), rows, indent="")
+    cash_by_account(screen, "Total by account", cash)
+
+
+def cash_by_account(screen: Screen, title: str, cash: Sequence[Cash]) -> None:
+    if not cash:
+        screen.heading("Cash: no payments")
+        return
+    totals: dict[tuple[str, str, str], Decimal] = {}
+    for row in cash:
+        key = row.account, row.kind, row.currency
+        totals[key] = EXACT.add(totals.get(key, ZERO), row.amount)
+    screen.heading(f"{title} (a positive amount is received)")
+    rows = [(account, spoken(kind), total, currency) for (account, kind, currency), total in sorted(totals.items())]
+    screen.table(("Account", "Kind", "Amount", "Ccy"), rows)
+
+
+def show_loaded(screen: Screen, files: Sequence[Loaded]) -> None:
+    for file in files:
+        counts = "".join(f", {count:,} {spoken(name)}" for name, count in file.counts.items() if count)
+        repeat = "" if file.changed else " (nothing new)"
+        screen.prose(f"{file.file}: {spoken(file.kind)}, {counted(file.rows, 'row')}{counts}{repeat}", "")

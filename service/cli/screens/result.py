@@ -1,0 +1,118 @@
+"""What an adjustment did, from the factor down to what is left to do."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+
+from exday.cli.screens.book import cash_by_account
+from exday.cli.screens.screen import Screen, counted, spoken
+from exday.domain.contracts import Figures
+from exday.domain.factors import MARKS
+from exday.domain.views import AdjustedSeries, DayClosed, Result
+from exday.infrastructure.writers.tables import cell_text
+
+ORDERS_SHOWN = 40
+
+
+def show_result(screen: Screen, result: Result, condition: str | None = None) -> None:
+    state = "dry run, not stored" if result.dry_run else result.status
+    screen.heading(f"{result.company}: {spoken(result.kind)} ({state})")
+    screen.prose(f"Action {result.action}")
+    screen.prose(f"Cum day {result.cum_day}, ex-date {result.ex_date}")
+    if condition:
+        screen.prose(f"Condition: {condition}")
+    _factors(screen, result)
+    for product, series in groupby(result.series, lambda s: s.product):
+        _product(screen, product, result.methods[product].currency, list(series))
+    screen.notes("New standard series, provisional until an exchange file lists them", _listed(result))
+    screen.notes("Skipped", (f"{skipped.product}: {skipped.reason}" for skipped in result.skipped))
+    if result.series:
+        cash_by_account(screen, "Cash by account", result.cash)
+        _orders(screen, result.orders_deleted)
+    _correction(screen, result)
+    screen.notes("Assumptions", result.assumptions)
+    screen.notes("Next", ["Repeat the command without --dry-run to store this."] if result.dry_run else result.tasks)
+
+
+def _factors(screen: Screen, result: Result) -> None:
+    for share in result.shares:
+        if r := share.factor:
+            screen.heading(f"R = {r.value:f} for {share.isin}")
+            screen.prose(f"{r.formula} = {r.arithmetic}")
+            screen.prose(f"Mark {r.mark}: {MARKS[r.mark]}")
+
+
+def _product(screen: Screen, product: str, currency: str, series: Sequence[AdjustedSeries]) -> None:
+    screen.heading(f"{product}: {counted(len(series), 'series')}, in {currency}")
+    futures = [s for s in series if s.right is None]
+    options = Counter((s.before.strike, *_moves(s.before, s.after)[:3], _note(s)) for s in series if s.right)
+    rows = [(*row[1:4], count, row[4]) for row, count in sorted(options.items())]
+    screen.table(("Strike", "Version", "Size", "Series", "Note"), rows)
+    screen.table(
+        ("Expiry", "Size", "Settlement price", "Note"),
+        [(s.expiry, *_moves(s.before, s.after)[2:], _note(s)) for s in futures],
+    )
+
+
+def _moves(before: Figures | None, after: Figures | None) -> list[str]:
+    """Strike, version, size and price, each as `old -> new`, or alone where it stays."""
+    moves = []
+    for name in Figures.__struct_fields__:
+        old, new = getattr(before, name, None), getattr(after, name, None)
+        moves.append(" -> ".join(map(cell_text, [old, new])) if old != new and None not in (old, new) else "")
+        moves[-1] = moves[-1] or cell_text(new if old is None else old)
+    return moves
+
+
+def _note(series: AdjustedSeries) -> str:
+    notes = ["LEPO"] * series.lepo + ["flexible"] * series.flex
+    if series.fair_value is not None:
+        notes.append(f"{series.expiry} {series.right or 'future'} closed out at {series.fair_value:f}")
+    if series.deliverable:
+        notes.append("delivers " + " + ".join(f"{count:f} {isin}" for isin, count in series.deliverable.items()))
+    return ", ".join(notes)
+
+
+def _listed(result: Result) -> list[str]:
+    lines = []
+    for product, group in groupby(result.listed, lambda s: s.product):
+        series = list(group)
+        strikes = sorted({s.strike for s in series if s.strike is not None})
+        span = f", strikes {strikes[0]:f} to {strikes[-1]:f}" if strikes else ""
+        lines.append(f"{product}: {counted(len(series), 'series')} of size {cell_text(series[0].size)}{span}")
+    return lines
+
+
+def _orders(screen: Screen, orders: Sequence[str]) -> None:
+    screen.heading("Orders and quotes: all in the adjusted products are deleted")
+    more = f" and {len(orders) - ORDERS_SHOWN:,} more (--format json has all)" if len(orders) > ORDERS_SHOWN else ""
+    screen.prose(f"Yours: {', '.join(orders[:ORDERS_SHOWN])}{more}" if orders else "None of yours is on record.")
+
+
+def _correction(screen: Screen, result: Result) -> None:
+    for action, changes in groupby(result.changes, lambda change: change.action):
+        screen.heading(f"Changed by this correction: {action}")
+        rows = Counter((c.series.rpartition("-")[0], *_moves(c.was, c.now), _fate(c.was, c.now)) for c in changes)
+        screen.table(
+            ("Product", "Strike", "Version", "Size", "Price", "Note", "Series"), [(*r, n) for r, n in rows.items()]
+        )
+    if result.booked:
+        cash_by_account(screen, "Cash reversed and rebooked, net", result.booked)
+    screen.notes("Later actions made again", result.redone)
+
+
+def _fate(was: Figures | None, now: Figures | None) -> str:
+    return "undone" if now is None else "newly adjusted" if was is None else ""
+
+
+def show_day(screen: Screen, day: DayClosed) -> None:
+    screen.heading(f"Close of {day.date}")
+    screen.prose(
+        f"{counted(len(day.applied), 'action')} applied, {len(day.waiting)} waiting, "
+        f"{counted(day.expired, 'series')} expired, {counted(len(day.delisted), 'product')} delisted"
+    )
+    screen.notes("Applied (`exday result ACTION` shows the figures)", day.applied)
+    if day.cash:
+        cash_by_account(screen, "Cash by account", day.cash)
+    screen.notes("Delisted, with no open interest left", day.delisted)
+    screen.notes("Waiting", (f"{waiting.action}: {waiting.reason}" for waiting in day.waiting))
