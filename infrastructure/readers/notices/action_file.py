@@ -1,0 +1,86 @@
+"""exday's own action file, as JSON or TOML."""
+
+import json
+import re
+import tomllib
+from collections.abc import Iterator
+from decimal import Decimal
+
+from exday.domain.errors import BadInput
+from exday.domain.inputs import NoticeReading
+from exday.infrastructure.readers.notices.action_model import line_of, notice_from
+from exday.infrastructure.readers.notices.worksheet import BLANK, UNRESOLVED
+
+MAX_CHARACTERS = 1 << 20
+_JSON_KEY = re.compile(r"""["']?\b(terms|ex_date|isins|company|products|kind)["']?\s{0,20}:""", re.I)
+_OTHER_JSON = re.compile(r'"(?:portfolio_components|data|errors)"\s{0,20}:\s{0,200}[\[{]')
+_TOML_KEY = re.compile(r'^[ \t]{0,20}(?:"?(?:company|isins|ex_date)"?[ \t]{0,20}=|\[terms\]|\[\[products\]\])', re.M)
+_JSON_START = re.compile(r"\s*+(?:\[\s*+)?\{")
+
+
+def looks_like_action_file(head: str) -> bool:
+    if not _JSON_START.match(head):
+        return _TOML_KEY.search(head) is not None
+    keys = {key.lower() for key in _JSON_KEY.findall(head)}
+    if head.lstrip().startswith("["):
+        return {"terms", "ex_date"} <= keys
+    return bool(keys - {"kind", "products"}) and not _OTHER_JSON.search(head)
+
+
+def read_action_file(text: str) -> NoticeReading:
+    if len(text) > MAX_CHARACTERS:
+        raise BadInput("The file is over the limit of 1 MB for an action file.", "Give one action in each file.")
+    try:
+        given = _parsed(text)
+        if not isinstance(given, dict):
+            raise BadInput("The file holds a list, not one action.", "Give one action in each file.")
+        _refuse_a_draft(given, text)
+    except RecursionError:
+        raise BadInput("The file is nested too deeply for an action file.", "See docs/notices.md.") from None
+    return NoticeReading(notice=notice_from(given, text), text=text)
+
+
+def _parsed(text: str) -> object:
+    remedy = "Correct the file's syntax; it may also have been cut."
+    try:
+        if _JSON_START.match(text):
+            return json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_without_repeats)
+        return tomllib.loads(re.sub(r"\r(?!\n)", "\n", text), parse_float=Decimal)
+    except json.JSONDecodeError as error:
+        raise BadInput(f"This is not valid JSON: {error.msg.lower()}.", remedy, line=error.lineno) from None
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        raise BadInput(f"This is not valid TOML: {error}.", remedy, line=int(line[1]) if line else None) from None
+    except (ValueError, ArithmeticError):
+        raise BadInput("A number in the file is absurdly large or small.", "Write it out in digits.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    values: dict[str, object] = {}
+    for key, value in pairs:
+        if key in values:
+            raise BadInput(f"The key {key[:40]!r} is given twice.", "Keep the one that is right.")
+        values[key] = value
+    return values
+
+
+def _refuse_a_draft(given: dict[str, object], text: str) -> None:
+    doubts = given.pop(UNRESOLVED, None)
+    blanks = list(_blanks(given, ""))
+    steps = [f'replace each "{BLANK}" text with its value ({", ".join(blanks[:20])})'] if blanks else []
+    if doubts:
+        steps.append(f'settle the points under "{UNRESOLVED}" and delete that key')
+    if steps:
+        line = line_of(BLANK if blanks else UNRESOLVED, text)
+        raise BadInput("This action file is an unfinished draft.", f"To finish it, {' and '.join(steps)}.", line=line)
+
+
+def _blanks(value: object, name: str) -> Iterator[str]:
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _blanks(inner, key)
+    elif isinstance(value, list):
+        for inner in value:
+            yield from _blanks(inner, name)
+    elif isinstance(value, str) and value.startswith(BLANK):
+        yield name

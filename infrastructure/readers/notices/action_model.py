@@ -1,0 +1,160 @@
+"""What an action must hold. A notice's values pass the same checks as an action file's."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from exday.domain.contracts import PRODUCT_CODE, ProductDetails, ProductType
+from exday.domain.errors import BadInput
+from exday.domain.kinds import Currency, Isin, Positive, parse_terms
+from exday.domain.notice import Notice
+from exday.domain.numbers import MAX_DIGITS
+
+OUTPUT_ONLY = frozenset(
+    {"status", "tasks", "kind", "factors", "assumptions", "skipped", "warnings", "findings", "source", "reason"}
+)
+"""What exday adds when it prints an action. A printed action can be read again."""
+_WORDS = frozenset({"kind", "method", "currency", "new_isin", "new_company"})
+_DIGITS = re.compile(r"[-+]?(?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][-+]?[0-9]{1,2})?")
+_SHOWN = 20
+
+
+def _day(value: object) -> date:
+    if isinstance(value, date) and not isinstance(value, datetime):
+        return value
+    if isinstance(value, str) and re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", value.strip()):
+        return date.fromisoformat(value.strip())
+    raise ValueError("a date is written as 2026-03-27")
+
+
+def _in_living_memory(day: date) -> date:
+    if not 1990 <= day.year <= 2100:
+        raise ValueError(f"{day} is not between 1990 and 2100")
+    return day
+
+
+def _number(value: object) -> Decimal:
+    if isinstance(value, int) and abs(value) >= 10**MAX_DIGITS:
+        raise ValueError(f"a number has at most {MAX_DIGITS} digits before the point")
+    spelt = str(value).strip() if isinstance(value, str | int | Decimal) else type(value).__name__
+    if not _DIGITS.fullmatch(spelt):
+        raise ValueError(f"{spelt[:40]!r} is not a plain number with a decimal point, such as 1250.50")
+    return Decimal(spelt)
+
+
+def _spelt(expression: str, rule: str) -> AfterValidator:
+    def check(value: str) -> str:
+        if not re.fullmatch(expression, value):
+            raise ValueError(f"{value[:90]!r} is not {rule}")
+        return value
+
+    return AfterValidator(check)
+
+
+Day = Annotated[date, BeforeValidator(_day), AfterValidator(_in_living_memory)]
+Figure = Annotated[Positive, BeforeValidator(_number)]
+Places = Annotated[int, Field(ge=0, le=8, strict=True)]
+Words = Annotated[str, _spelt(r"[^\x00-\x1f\x7f\ud800-\udfff]{1,1000}", "one line of 1 to 1,000 characters")]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", str_strip_whitespace=True, defer_build=True)
+
+
+class _Product(_Part):
+    code: Annotated[str, _spelt(PRODUCT_CODE, "a product code of 1 to 16 capital letters, digits or _")]
+    type: ProductType
+    isin: Isin | None = None
+    currency: Currency | None = None
+    standard_size: Figure | None = None
+    strike_decimals: Places | None = None
+    price_decimals: Places | None = None
+    name: Words | None = None
+    product_isin: Isin | None = None
+
+
+class _Action(_Part):
+    company: Words
+    isins: Annotated[tuple[Isin, ...], Field(min_length=1)]
+    ex_date: Day
+    terms: dict[str, object]
+    products: Annotated[list[_Product], Field(min_length=1)]
+    id: Annotated[str, _spelt(r"[A-Za-z0-9._-]{1,80}", "1 to 80 letters, digits or ._-")] | None = None
+    issued: Day | None = None
+    condition: Words | None = None
+    cum_day: Day | None = None
+    home_market: Annotated[str, _spelt(r"[A-Z0-9]{4}", "a market's MIC, such as XETR")] | None = None
+    order: Annotated[int, Field(ge=-1000, le=1000, strict=True)] | None = None
+    new_strikes: Annotated[tuple[Figure, ...], Field(max_length=1000)] | None = None
+
+    @model_validator(mode="after")
+    def _the_parts_agree(self) -> Self:
+        for values in (self.isins, [product.code for product in self.products], self.new_strikes or ()):
+            if twice := [str(value) for value, count in Counter(values).items() if count > 1]:
+                raise ValueError(f"{twice[0]} is named twice")
+        for product in self.products:
+            if product.isin and product.isin not in self.isins:
+                raise ValueError(f"the isin {product.isin} of {product.code} is not among the action's isins")
+        if self.cum_day and self.cum_day >= self.ex_date:
+            raise ValueError(f"cum_day {self.cum_day} is not before ex_date {self.ex_date}")
+        return self
+
+
+def notice_from(given: Mapping[str, object], text: str = "") -> Notice:
+    """`text` is the file's, in which a fault's line is looked up."""
+    try:
+        action = _Action.model_validate({key: value for key, value in given.items() if key not in OUTPUT_ONLY})
+    except ValidationError as error:
+        raise _refusal(error, text) from None
+    try:
+        terms = parse_terms(_typed(action.terms)).as_text()
+    except BadInput as refusal:
+        refusal.line = line_of("terms", text)
+        raise
+    if given.get("kind", terms["kind"]) != terms["kind"]:
+        raise BadInput("The kind at the top is not the kind in terms.", "Keep only the one in terms.")
+    products = tuple(ProductDetails(**dict(product)) for product in action.products)
+    return Notice(**{**dict(action), "terms": terms, "products": products, "new_strikes": action.new_strikes or ()})
+
+
+def line_of(words: str, text: str) -> int | None:
+    position = text.find(words)
+    return text.count("\n", 0, position) + 1 if position >= 0 else None
+
+
+def _typed(terms: Mapping[str, object]) -> dict[str, object]:
+    typed: dict[str, object] = {}
+    for name, value in terms.items():
+        try:
+            if value is not None:
+                typed[name] = value if name in _WORDS else _number(value)
+        except ValueError as error:
+            raise BadInput(f"The term {name[:40]!r} is wrong: {error}.", "Correct its name or its value.") from None
+    return typed
+
+
+def _refusal(error: ValidationError, text: str) -> BadInput:
+    faults, lines = [], []
+    for fault in error.errors(include_url=False)[:_SHOWN]:
+        if fault["type"] == "too_short" and fault["input"]:
+            continue  # only the echo of a fault in an item
+        place = ".".join(str(part + 1 if isinstance(part, int) else part)[:40] for part in fault["loc"])
+        message = {
+            "missing": "is missing",
+            "extra_forbidden": "is not a known key",
+            "tuple_type": "must be a list",
+            "too_short": "must not be empty",
+            "model_type": 'must look like {"code": "ALV", "type": "option"}',
+        }.get(fault["type"], fault["msg"].removeprefix("Value error, "))
+        faults.append(f"{place}: {message}" if place else message)
+        if place and fault["type"] != "missing":
+            value, key = fault["input"], next(part for part in reversed(fault["loc"]) if isinstance(part, str))
+            by_value = isinstance(value, str) and value and fault["type"] != "extra_forbidden"
+            lines.append((by_value and line_of(f'"{value}"', text)) or line_of(key, text))
+    remedy = f"Correct it. An action's keys are: {', '.join(_Action.model_fields)}."
+    return BadInput(f"The action is wrong: {'; '.join(faults)}.", remedy, line=next(filter(None, lines), None))

@@ -1,0 +1,117 @@
+"""The notice's own formula for R, held against the terms that were read."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from exday.infrastructure.readers.notices.amounts import ROLE, amounts_in
+from exday.infrastructure.readers.notices.passage import Passage, pattern
+from exday.infrastructure.readers.notices.worksheet import BLANK, Worksheet
+
+VWAP = pattern(r"\bvwap|volumen?[- ]?(?:gewichtet|weighted)")
+_R = r"\bR[- ]{0,2}Fa[ck]tor"
+_QUOTIENT = pattern(
+    rf"(?:{_R}|\bR)(?: ?[:=])? ?\$?\(?S_?([1-9]) ?[/:÷] ?S_?([1-9])\b\)?\$?(?P<more> ?[*×+]| x | - [0-9(])?"
+)
+_STEP = pattern(r"\bS([1-9])(?: ?[:=])? (?:S([1-9]) ?(?:minus|less|abzüglich|-) ?|(?=[a-z]{3}))")
+_STEP_END = pattern(rf"\bS[1-9]\b|{_R}|\bR ?=")
+_ADDS = pattern(r"\b(?:plus|zuzüglich)\b|[+*%]")
+_CUM, _EX = pattern(r"\bcum\b"), pattern(r"\b(?:ex|effective)\b")
+_CLOSE = pattern(r"schluss|closing|close")
+_FIGURE = r"[0-9]{1,12}(?:[.,][0-9]{1,12})?"
+_STATED = pattern(
+    rf"{_R}(?: ?[:=]| of| von| is| beträgt)? ?\$?({_FIGURE})(?: ?/ ?({_FIGURE}))?(?![0-9]|\. [a-z]| ?[:*x])"
+)
+
+
+@dataclass(frozen=True)
+class StatedFactor:
+    """R as a figure, which a notice can give where no price enters it."""
+
+    value: Fraction
+    words: Passage
+
+    def is_about(self, old: Decimal, new: Decimal) -> bool:
+        return abs(Fraction(old) / Fraction(new) - self.value) <= Fraction(1, 10**8)
+
+
+def stated_factor(body: Passage) -> StatedFactor | None:
+    for match in body.find_all(_STATED):
+        above, below = (Fraction(figure.replace(",", ".")) for figure in (match[1], match[2] or "1"))
+        if below and (match[2] or not match[1].isdigit() or "=" in match[0] or ":" in match[0]):
+            return StatedFactor(above / below, body.at(match))
+    return None
+
+
+def check_formula(procedure: Passage, sheet: Worksheet) -> None:
+    steps = _steps(procedure, sheet)
+    quotient = procedure.find(_QUOTIENT)
+    expected = _expected(sheet.terms)
+    deducts_regular = any("regular_dividend" in step for step in steps.values())
+    if deducts_regular and sheet.terms["kind"] == "special_dividend" and "regular_dividend" not in sheet.terms:
+        question = "The notice's formula deducts a regular dividend, but its terms give none (regular_dividend)."
+        sheet.terms["regular_dividend"] = sheet.ask(question, procedure.at(quotient) if quotient else procedure)
+        return
+    if not quotient:
+        if expected and steps and expected[0] not in steps.values():
+            sheet.doubt("The notice's steps S1, S2, ... do not fit the terms that were read.", procedure)
+        elif expected:
+            sheet.warnings.append("The notice has no readable S1/S2 formula, so the terms were not checked against it.")
+        return
+    words = procedure.at(quotient)
+    found = (steps.get(quotient[1], ("?",)), steps.get(quotient[2], ("?",)))
+    shown = f"{_spelt(found[0])} / {_spelt(found[1])}" + (" and more" if quotient["more"] else "")
+    if found == expected and not quotient["more"]:
+        sheet.show("formula", f"{shown}: agrees with the terms", words)
+    else:
+        ours = f"{_spelt(expected[0])} / {_spelt(expected[1])}" if expected else f"that of a {sheet.terms['kind']}"
+        sheet.doubt(f"The notice's formula for R is {shown}, but the terms that were read give {ours}.", words)
+
+
+Step = tuple[str, ...]
+"""A price, and then what is deducted from it in alphabetical order."""
+
+
+def _steps(procedure: Passage, sheet: Worksheet) -> dict[str, Step]:
+    steps: dict[str, Step] = {}
+    for match in procedure.find_all(_STEP):
+        words = procedure.part(match.end(), match.end() + 200)
+        end = words.find(_STEP_END)
+        words = words.part(end=end.start() if end else None)
+        roles = [str(role.lastgroup) for role in words.find_all(ROLE) if role.lastgroup != "price"]
+        if match[2]:
+            base, *deducted = steps.get(match[2], ("?",))
+            step = (base, *sorted([*deducted, *(roles if roles and not words.find(_ADDS) else ["?"])]))
+            _check_amounts(words, sheet)
+        elif words.find(VWAP):
+            cum, ex = words.find(_CUM), words.find(_EX)
+            step = ("?" if bool(cum) == bool(ex) else "cum-day VWAP" if cum else "ex-date VWAP",)
+        elif words.find(_CLOSE):
+            step = ("close", *sorted(roles))
+        else:
+            continue
+        steps.setdefault(match[1], step)
+    return steps
+
+
+def _check_amounts(words: Passage, sheet: Worksheet) -> None:
+    for amount in amounts_in(words):
+        read = sheet.terms.get(amount.role or "", BLANK)
+        if amount.value is not None and not read.startswith(BLANK) and Decimal(read) != amount.value:
+            sheet.doubt(f'The formula has "{amount.words.quoted}", but the terms have {read}.', amount.words)
+
+
+def _expected(terms: dict[str, str]) -> tuple[Step, Step] | None:
+    if terms["kind"] == "special_dividend":
+        regular = ("regular_dividend",) if terms.get("regular_dividend", "").strip("0.") else ()
+        return ("close", *regular, "special_dividend"), ("close", *regular)
+    if terms["kind"] == "capital_repayment" and "old_shares" not in terms:
+        return ("close", "repayment"), ("close",)
+    if terms.get("method") == "vwap":
+        return ("ex-date VWAP",), ("cum-day VWAP",)
+    return None
+
+
+def _spelt(step: Step) -> str:
+    words = " - ".join(step).replace("_", " ")
+    return f"({words})" if len(step) > 1 else words

@@ -1,0 +1,146 @@
+"""The values of a notice's header: dates, company, ISINs and product codes."""
+
+import re
+
+from exday.domain.errors import BadInput
+from exday.domain.kinds import checked_isin
+from exday.infrastructure.readers.notices.labels import PRODUCT_TYPES, Cell
+from exday.infrastructure.readers.notices.passage import Passage, pattern
+from exday.infrastructure.readers.notices.spelling import DATE, ISIN, parse_date
+from exday.infrastructure.readers.notices.worksheet import Worksheet
+
+_DATE = pattern(DATE)
+_STATED_EX_DATE = pattern(rf"\bex[- ](?:date|tag) (?:ist der|is|will be) ({DATE})")
+_JOINT = r"(?: ?[,;/&] ?| und | and | )"
+_ISINS = re.compile(rf"{ISIN.pattern}(?:{_JOINT}{ISIN.pattern}){{0,19}}", re.I)
+_CODE = re.compile(rf"({_JOINT}?)((?=[0-9_]{{0,15}}[A-Z])[A-Z0-9_]{{2,16}})(?![\w-]|\.\w)")
+_NO_CODE = pattern(r" ?(?:-+|n/a|n\.a\.|none|keine?)(?= |$)")
+_SENTENCE_START = re.compile(r" ?[A-ZÄÖÜ]")
+_OTHER_ROW = re.compile(
+    r"(?=[A-Z])[\w -]{0,40}(?:[Oo]ption|[Ff]uture)[\w -]{0,50}:? [A-Z0-9]{2,6}(?:[,/] ?[A-Z0-9]{2,6})*"
+)
+_MAX_COMPANY = 200
+
+
+def read_header(cells: list[Cell], sheet: Worksheet) -> int:
+    """Fill in the header's values, and give the position at which the header ends."""
+    named = {cell.name: cell for cell in cells}
+    _company(named.get("company"), sheet)
+    _isins(named.get("isins"), sheet)
+    if "issued" in named:
+        _date(named["issued"], "issue date", sheet)
+    if "ex_date" in named:
+        _date(named["ex_date"], "effective date", sheet)
+    else:
+        sheet.facts["ex_date"] = sheet.ask("The notice gives no effective date (ex_date).")
+    end = value_of(cells[-1]).end
+    for cell in cells:
+        if cell.name in PRODUCT_TYPES:
+            codes_end = _products(cell, sheet)
+            end = codes_end if cell.last else end
+    if not sheet.products:
+        sheet.products.append({"code": sheet.ask("The notice names no product."), "type": "option"})
+    return end
+
+
+def check_against_body(terms: Passage, body: Passage, sheet: Worksheet) -> None:
+    """Ask about a product row under an unknown label, and about a second ex-date."""
+    for line in terms.part(end=terms.start + 4000).lines():
+        if _OTHER_ROW.fullmatch(line.text):
+            sheet.doubt(f'"{line.quoted}" looks like a product row, but not like one that exday knows.', line)
+    for stated in body.find_all(_STATED_EX_DATE):
+        try:
+            agrees = parse_date(stated[1]).isoformat() == sheet.facts["ex_date"]
+        except ValueError:
+            agrees = False
+        if not agrees:
+            sheet.doubt(f'"{stated[0]}" is not the effective date of the header.', body.at(stated))
+
+
+def value_of(cell: Cell) -> Passage:
+    """A value in words. That of the last cell ends with its line."""
+    return cell.value.lines()[0] if cell.last else cell.value
+
+
+def words_of(cell: Cell) -> Passage:
+    return cell.row.part(end=value_of(cell).end)
+
+
+def valid_isin(words: Passage) -> str:
+    try:
+        return checked_isin(words.text.upper())
+    except ValueError as error:
+        cause = str(error)
+        raise BadInput(f"{cause[0].upper()}{cause[1:]}.", "Compare it with Eurex's notice.", line=words.line) from None
+
+
+def _company(cell: Cell | None, sheet: Worksheet) -> None:
+    if cell and 0 < len(name := value_of(cell).text) <= _MAX_COMPANY:
+        sheet.fact("company", name, words_of(cell))
+    else:
+        sheet.facts["company"] = sheet.ask("The header names no company.", cell.row if cell else None)
+
+
+def _isins(cell: Cell | None, sheet: Worksheet) -> None:
+    if cell is None or not value_of(cell).text:
+        sheet.facts["isins"] = [sheet.ask("The header gives no ISIN.", cell.row if cell else None)]
+        return
+    value = value_of(cell)
+    if not _ISINS.fullmatch(value.text):
+        sheet.facts["isins"] = [sheet.ask(f'"{value.quoted}" is not a plain list of ISINs.', value)]
+        return
+    isins = list(dict.fromkeys(valid_isin(value.at(isin)) for isin in value.find_all(pattern(ISIN.pattern))))
+    sheet.facts["isins"] = isins
+    sheet.show("isins", ", ".join(isins), words_of(cell))
+
+
+def _date(cell: Cell, called: str, sheet: Worksheet) -> None:
+    value = value_of(cell)
+    dates = value.find_all(_DATE)
+    try:
+        if len(dates) != 1 or dates[0].start() - value.start > 30:
+            raise ValueError(f'"{value.quoted}" is not one date with day, month and a four-digit year')
+        sheet.fact(cell.name, parse_date(dates[0][0]).isoformat(), cell.row.part(end=dates[0].end()))
+    except ValueError as error:
+        sheet.facts[cell.name] = sheet.ask(f"The {called} ({cell.name}) cannot be read: {error}.", cell.row)
+        return
+    if value.lines()[0].text.strip(".") != dates[0][0] and cell.name == "ex_date":
+        sheet.warnings.append(f'The effective date comes with a remark: "{value.quoted}".')
+
+
+def _products(cell: Cell, sheet: Worksheet) -> int:
+    """Record one row's codes, and give the position after the last."""
+    value = cell.value
+    company = str(sheet.facts["company"]).split()[0].upper()
+    nothing = value.match(_NO_CODE)
+    end = nothing.end() if nothing else value.start
+    codes: list[str] = []
+    while not nothing and (code := value.part(end).match(_CODE)):
+        listed = bool(code[1].strip())
+        if cell.last and not listed and _opens_sentence(value.part(code.start(2)), code[2], company):
+            break
+        if codes and not listed and value.part(code.start(2)).line != value.part(code.start() - 1).line:
+            sheet.doubt(f"{code[2]} stands on a line of its own, so its product type is not certain.", value.at(code))
+        codes.append(code[2])
+        end = code.end()
+    rest, words = value.part(end), cell.row.part(end=end)
+    if rest.text and not (cell.last and (rest.match(_SENTENCE_START) or not rest.lines()[0].text)):
+        unread = rest.lines()[0] if cell.last else rest
+        if not (cell.last and rest.line != words.part(end - 1).line):
+            sheet.doubt(f'"{unread.quoted}" in the row "{words.quoted}" is not a product code.', rest)
+    for name in dict.fromkeys(codes):
+        if any(product["code"] == name for product in sheet.products):
+            sheet.doubt(f"The product {name} is named in two rows.", words)
+        sheet.products.append({"code": name, "type": cell.name})
+    if codes:
+        sheet.show(cell.name, ", ".join(codes), words)
+    return end
+
+
+def _opens_sentence(rest: Passage, word: str, company: str) -> bool:
+    """Whether a word in capitals after the last label is the terms' first word, as in "SAP SE has announced"."""
+    after = rest.lines()[0].text.removeprefix(word)
+    if not after or after[0] in ",;/" or re.match(r" (?:Die|The|und|and) ", after):
+        return False
+    repeated = after.upper().startswith(f" {company} ")
+    return not repeated and (word == company or re.match(r" (?:AG|SE|SA|NV|AB|[a-z]+)\b", after) is not None)

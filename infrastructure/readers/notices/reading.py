@@ -1,0 +1,58 @@
+"""Tell what a file is by its content, and hand it to its reader."""
+
+from exday.domain.errors import BadInput
+from exday.domain.inputs import NoticeReading
+from exday.infrastructure.readers.decoding import decode_text
+from exday.infrastructure.readers.files import File
+from exday.infrastructure.readers.notices.action_file import looks_like_action_file, read_action_file
+from exday.infrastructure.readers.notices.labels import HEAD, looks_like_notice
+from exday.infrastructure.readers.notices.passage import Passage
+from exday.infrastructure.readers.notices.pdf import is_pdf, pdf_text
+from exday.infrastructure.readers.notices.prose import read_prose
+
+MAX_BYTES = 32 << 20
+
+
+def is_notice(file: File) -> bool:
+    """Whether the file means to be a notice or an action file, however faulty. Only its beginning is read."""
+    if is_pdf(file):
+        return True
+    head = _beginning(file)
+    if head.lstrip().startswith(("{", "[")):
+        return looks_like_action_file(head) or (not head.lstrip().startswith("{") and _is_prose(head))
+    return looks_like_action_file(head) or _is_prose(head)
+
+
+def read_notice(file: File) -> NoticeReading:
+    """Raises `IncompleteNotice` where a notice leaves something open, and `BadInput` for any other fault."""
+    try:
+        return _read(file)
+    except BadInput as refusal:
+        refusal.file = file.name
+        raise
+
+
+def _read(file: File) -> NoticeReading:
+    if len(file.content) > MAX_BYTES:
+        raise BadInput(f"The file is over the limit of {MAX_BYTES >> 20} MB for a notice.", "Give the notice alone.")
+    if is_pdf(file):
+        return read_prose(pdf_text(file))
+    text = decode_text(file)
+    if not text.strip():
+        raise BadInput("The file is empty.", "Give a Eurex notice or an action file.")
+    if text.lstrip().startswith("{") or looks_like_action_file(text[:HEAD]):
+        return read_action_file(text)
+    return read_prose(text)
+
+
+def _is_prose(head: str) -> bool:
+    return looks_like_notice(Passage.of(head).text)
+
+
+def _beginning(file: File) -> str:
+    for cut in range(4):  # the sample may end inside a character
+        try:
+            return decode_text(File(file.name, file.content[: HEAD - cut]))
+        except BadInput:
+            continue
+    return ""
