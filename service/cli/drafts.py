@@ -4,12 +4,12 @@ from itertools import count
 from pathlib import Path
 
 from exday.domain.errors import Refusal
+from exday.infrastructure.readers.notices import IncompleteNotice
 
 
 def offer_draft(refusal: Refusal) -> list[str]:
     """Write the refusal's draft, if it has one, and answer with the lines that say so."""
-    draft: str | None = getattr(refusal, "draft", None)
-    if draft is None:
+    if not isinstance(refusal, IncompleteNotice) or not (draft := refusal.draft):
         return []
     try:
         path = _write_new(Path(refusal.file or "notice").stem, draft.encode())

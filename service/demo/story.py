@@ -35,12 +35,7 @@ def _close(day: str, what: str) -> Step:
 
 
 STEPS = (
-    Step(
-        "2026-02-09",
-        "load",
-        "products, with the share that each one is on",
-        lambda exday: exday.load(*_shipped("book", "products")),
-    ),
+    _load("2026-02-02", "the series, and the share that each product is on"),
     _announce("2026-02-09", "handelsbanken", "Handelsbanken: a special dividend"),
     _announce("2026-02-13", "danske", "Danske Bank: a special dividend"),
     _announce("2026-02-20", "schindler", "Schindler: a special dividend on two shares"),

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from exday.cli.screens.screen import Screen, counted, spoken
 from exday.domain.numbers import EXACT, ZERO
-from exday.domain.views import Cash, Loaded, Position, Series
+from exday.domain.views import AdjustedSeries, Cash, Loaded, Position, Series
 
 
 def _key(s: Series | Position) -> tuple[object, ...]:
@@ -22,10 +22,14 @@ def show_series(screen: Screen, series: Sequence[Series]) -> None:
 
 
 def _note(s: Series) -> str:
-    notes = [s.status] * (s.status != "active") + ["LEPO"] * s.lepo + ["flexible"] * s.flex
+    return ", ".join([s.status] * (s.status != "active") + traits(s))
+
+
+def traits(s: Series | AdjustedSeries) -> list[str]:
+    found = ["LEPO"] * s.lepo + ["flexible"] * s.flex
     if s.deliverable:
-        notes.append("delivers " + " + ".join(f"{count:f} {isin}" for isin, count in s.deliverable.items()))
-    return ", ".join(notes)
+        found.append("delivers " + " + ".join(f"{count:f} {isin}" for isin, count in s.deliverable.items()))
+    return found
 
 
 def show_positions(screen: Screen, positions: Sequence[Position]) -> None:

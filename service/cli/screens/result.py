@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
-from exday.cli.screens.book import cash_by_account
-from exday.cli.screens.screen import Screen, counted, spoken
-from exday.domain.contracts import Figures
+from exday.cli.screens.book import cash_by_account, traits
+from exday.cli.screens.screen import Move, Screen, counted, spoken
+from exday.domain.contracts import Figures, product_of
 from exday.domain.factors import MARKS
 from exday.domain.views import AdjustedSeries, DayClosed, Result
 from exday.infrastructure.writers.tables import cell_text
@@ -43,33 +43,25 @@ def _factors(screen: Screen, result: Result) -> None:
 
 
 def _product(screen: Screen, product: str, currency: str, series: Sequence[AdjustedSeries]) -> None:
+    """Options that differ only in expiry and right share a row."""
     screen.heading(f"{product}: {counted(len(series), 'series')}, in {currency}")
-    futures = [s for s in series if s.right is None]
-    options = Counter((s.before.strike, *_moves(s.before, s.after)[:3], _note(s)) for s in series if s.right)
-    rows = [(*row[1:4], count, row[4]) for row, count in sorted(options.items())]
-    screen.table(("Strike", "Version", "Size", "Series", "Note"), rows)
+    options = sorted((s for s in series if s.right), key=lambda s: (s.before.strike, s.before.version, s.before.size))
+    rows = Counter((*_moves(s.before, s.after, "strike", "version", "size"), _note(s)) for s in options)
+    screen.table(("Strike", "Version", "Size", "Series", "Note"), [(*r[:-1], n, r[-1]) for r, n in rows.items()])
     screen.table(
         ("Expiry", "Size", "Settlement price", "Note"),
-        [(s.expiry, *_moves(s.before, s.after)[2:], _note(s)) for s in futures],
+        [(s.expiry, *_moves(s.before, s.after, "size", "settlement_price"), _note(s)) for s in series if not s.right],
     )
 
 
-def _moves(before: Figures | None, after: Figures | None) -> list[str]:
-    """Strike, version, size and price, each as `old -> new`, or alone where it stays."""
-    moves = []
-    for name in Figures.__struct_fields__:
-        old, new = getattr(before, name, None), getattr(after, name, None)
-        moves.append(" -> ".join(map(cell_text, [old, new])) if old != new and None not in (old, new) else "")
-        moves[-1] = moves[-1] or cell_text(new if old is None else old)
-    return moves
+def _moves(before: Figures | None, after: Figures | None, *names: str) -> list[Move]:
+    return [Move.of(getattr(before, name, None), getattr(after, name, None)) for name in names]
 
 
 def _note(series: AdjustedSeries) -> str:
-    notes = ["LEPO"] * series.lepo + ["flexible"] * series.flex
+    notes = traits(series)
     if series.fair_value is not None:
         notes.append(f"{series.expiry} {series.right or 'future'} closed out at {series.fair_value:f}")
-    if series.deliverable:
-        notes.append("delivers " + " + ".join(f"{count:f} {isin}" for isin, count in series.deliverable.items()))
     return ", ".join(notes)
 
 
@@ -92,7 +84,10 @@ def _orders(screen: Screen, orders: Sequence[str]) -> None:
 def _correction(screen: Screen, result: Result) -> None:
     for action, changes in groupby(result.changes, lambda change: change.action):
         screen.heading(f"Changed by this correction: {action}")
-        rows = Counter((c.series.rpartition("-")[0], *_moves(c.was, c.now), _fate(c.was, c.now)) for c in changes)
+        rows = Counter(
+            (product_of(c.series), *_moves(c.was, c.now, *Figures.__struct_fields__), _fate(c.was, c.now))
+            for c in changes
+        )
         screen.table(
             ("Product", "Strike", "Version", "Size", "Price", "Note", "Series"), [(*r, n) for r, n in rows.items()]
         )

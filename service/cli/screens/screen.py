@@ -1,15 +1,18 @@
 """Headings, notes and tables. No cell is ever cut or wrapped, and no text is ever taken for markup."""
 
+import re
 import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from exday.infrastructure.writers.tables import cell_text
 
 INDENT = "  "
 MAX_WIDTH = 100
+_ENDS_IN_COMMAND = re.compile(r"(.*(?::|, then)) (exday .*)")
 
 
 def printable(text: str) -> str:
@@ -31,6 +34,25 @@ def counted(number: int, noun: str) -> str:
 
 def spoken(name: str) -> str:
     return name.replace("_", " ")
+
+
+class Move(NamedTuple):
+    """A figure as `old -> new`, or alone where it stays or has one side only."""
+
+    old: str
+    rest: str
+
+    @classmethod
+    def of(cls, old: object, new: object) -> "Move":
+        if old is None:
+            return cls(cell_text(new), "")
+        return cls(cell_text(old), "" if new in (None, old) else f" -> {cell_text(new)}")
+
+
+def _cells(values: Sequence[object]) -> list[str]:
+    """One column's text, with its arrows under each other."""
+    width = max((len(value.old) for value in values if isinstance(value, Move)), default=0)
+    return [v.old.rjust(width) + v.rest if isinstance(v, Move) else printable(cell_text(v)) for v in values]
 
 
 class Screen:
@@ -60,14 +82,15 @@ class Screen:
 
     def prose(self, text: str, lead: str = INDENT) -> None:
         """A command at the end of the text gets a line of its own, in one piece, to be copied."""
-        words, colon, command = printable(text).partition(": exday ")
+        text = printable(text)
+        words, command = found.groups() if (found := _ENDS_IN_COMMAND.fullmatch(text)) else (text, "")
         width = min(shutil.get_terminal_size().columns, MAX_WIDTH) if self._terminal else sys.maxsize
         hang = " " * len(lead)
         wrapper = textwrap.TextWrapper(width, lead, hang, break_long_words=False, break_on_hyphens=False)
-        for line in wrapper.wrap(words + colon[:1]):
+        for line in wrapper.wrap(words):
             self.line(line)
         if command:
-            self.line(f"{hang}{INDENT}exday {command}", "cyan")
+            self.line(f"{hang}{INDENT}{command}", "cyan")
 
     def notes(self, title: str, notes: Iterable[str]) -> None:
         """A titled list, or nothing if it is empty."""
@@ -82,7 +105,7 @@ class Screen:
 
         columns = []
         for title, *values in zip(header, *rows, strict=True):
-            cells = [title, *(printable(cell_text(value)) for value in values)]
+            cells = [title, *_cells(values)]
             if any(cells[1:]):
                 width = max(map(cell_len, cells))
                 right = any(isinstance(value, int | Decimal) for value in values)
