@@ -79,9 +79,10 @@ def _pair_by_factor(free: dict[str, Series], rows: list[SeriesRow], pairs: list[
     taken: set[int] = set()
     for (version, size), theirs in sorted(classes.items(), key=lambda item: -len(item[1])):
         candidates: dict[tuple[int, Decimal], list[Series]] = defaultdict(list)
-        for series in free.values():
-            if series.right and series.size and series.status != "provisional" and series.version <= version:
-                candidates[series.version, series.size].append(series)
+        expiries = {row.expiry for row in theirs}
+        for s in free.values():
+            if s.right and s.size and s.status != "provisional" and s.version <= version and s.expiry in expiries:
+                candidates[s.version, s.size].append(s)
         if size is None:
             continue
         trials = [

@@ -10,6 +10,7 @@ from exday.domain import events as ev
 from exday.domain.action_state import ActionState
 from exday.domain.errors import NotFound
 from exday.infrastructure.store.database import Row, Table
+from exday.infrastructure.store.mapper import encode
 from exday.projections.reader import Feed, Reader
 
 STEPS = Table("action_steps", "position action day type data", "position")
@@ -19,7 +20,7 @@ CLOSURES = Table("closures", "position product day type action", "position")
 def _step(position: int, stream: str, event: ev.ActionEvent) -> Iterator[Row]:
     if isinstance(event, ev.NoticeRecorded | ev.NoticeAmended) and event.document:
         event = msgspec.structs.replace(event, document=msgspec.structs.replace(event.document, content=b""))
-    yield position, event.action, str(event.effective), type(event).__name__, msgspec.json.encode(event).decode()
+    yield position, event.action, str(event.effective), type(event).__name__, encode(event).decode()
 
 
 def _closure(position: int, stream: str, event: ev.ProductEvent) -> Iterator[Row]:

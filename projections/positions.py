@@ -11,6 +11,7 @@ from exday.domain.contracts import Holding
 from exday.domain.notice import Source
 from exday.domain.views import Position
 from exday.infrastructure.store.database import Row, Table
+from exday.infrastructure.store.mapper import encode
 from exday.projections import series
 from exday.projections.reader import Feed, Reader
 
@@ -35,9 +36,9 @@ def _book(position: int, stream: str, event: ev.BookStated) -> Iterator[Row]:
 
 
 def _holdings(position: int, stream: str, event: ev.PositionsRecorded) -> Iterator[Row]:
-    statement, source = _statement(event), msgspec.json.encode(event.source).decode()
+    statement, source = _statement(event), encode(event.source).decode()
     for account, contracts in event.holdings.items():
-        yield account, statement, event.product, position, source, msgspec.json.encode(contracts).decode()
+        yield account, statement, event.product, position, source, encode(contracts).decode()
 
 
 FEEDS: list[Feed] = [(BOOKS, (ev.BookStated,), _book), (HOLDINGS, (ev.PositionsRecorded,), _holdings)]

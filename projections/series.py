@@ -12,6 +12,7 @@ from exday.domain import events as ev
 from exday.domain.contracts import Key, Underlying, id_range
 from exday.domain.views import Series, deliverable
 from exday.infrastructure.store.database import Row, Table
+from exday.infrastructure.store.mapper import encode
 from exday.projections import daily
 from exday.projections.reader import Feed, Reader
 
@@ -41,7 +42,7 @@ def _listing(position: int, stream: str, e: ev.NewSeriesListed) -> tuple[Row]:
 def _change(position: int, stream: str, event: ev.ProductEvent) -> Iterator[Row]:
     data = None
     if isinstance(event, ev.SeriesAdjusted | ev.SeriesRestated):
-        data = msgspec.json.encode(event).decode()
+        data = encode(event).decode()
     elif isinstance(event, ev.ContractDelisted):
         data = event.reason
     yield stream, position, _iso(event.effective), type(event).__name__, getattr(event, "action", None), data

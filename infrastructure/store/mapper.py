@@ -1,6 +1,6 @@
 """Events to plain JSON and back. The topic is the event's name, and the payload is checked when it is read."""
 
-from datetime import datetime
+from datetime import date, datetime
 from functools import cache
 from typing import Any
 
@@ -12,7 +12,15 @@ from exday.domain.events import EVENTS, Event
 SCHEMA = 1
 """The version of the payloads, stored in each."""
 
-_encode = msgspec.json.Encoder().encode
+
+def _plain(value: object) -> str:
+    """msgspec takes only exact dates and times, and a frozen clock hands out subclasses."""
+    if isinstance(value, date):
+        return value.isoformat().replace("+00:00", "Z")
+    raise NotImplementedError(f"{type(value).__name__} has no JSON form")
+
+
+encode = msgspec.json.Encoder(enc_hook=_plain).encode
 
 
 class Stamp(msgspec.Struct, frozen=True):
@@ -37,10 +45,10 @@ class Writer:
     """Encodes the events of one command."""
 
     def __init__(self, stamp: Stamp) -> None:
-        self._template = _encode(stamp)[:-1].replace(b"%", b"%%") + b',"data":%b}'
+        self._template = encode(stamp)[:-1].replace(b"%", b"%%") + b',"data":%b}'
 
     def state(self, event: Event) -> bytes:
-        return self._template % _encode(event)
+        return self._template % encode(event)
 
 
 @cache

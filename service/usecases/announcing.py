@@ -96,6 +96,8 @@ def amend(work: Work, id: str, filed: Filed | None, cum_day: date | None, reason
             raise BadInput("There is nothing to amend.", "Give the new notice, or --cum-day.")
         filed = Filed(replace(was.notice, cum_day=cum_day), was.document)
     notice = filed.notice
+    if notice.cum_day is None and notice.ex_date == was.ex_date:
+        notice = replace(notice, cum_day=was.notice.cum_day)
     if was.status in ("announced", "applied") and same_facts(notice, was.notice):
         return id
     name = filed.document.name if filed.document else None

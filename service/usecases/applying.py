@@ -53,7 +53,7 @@ def apply(work: Work, id: str, given: dict[str, Prices]) -> None:
         if method.treatment == "ratio" and scope.details.type == "option":
             prices = next(share.prices for share in fixed.shares if share.isin == method.isin)
             ex_price = None if prices.close is None else (prices.close - terms.price_drop(prices)) * method.r
-            listed += listing.list_standard_series(work, state, scope, method, ex_price, notes)
+            listed += listing.list_standard_series(work, state, scope, method, prices.vwap_ex or ex_price, notes)
         elif method.treatment == "ratio":
             scope.product = work.product(scope.code)
             scope.product.close(id, state.ex_date, listing.standard_size(scope, notes))

@@ -93,7 +93,7 @@ def _prices(
 ) -> Prices:
     currency = _share_currency(terms, scopes)
     used: dict[str, Any] = {name: getattr(typed, name) for name in terms.needs}
-    used["close"] = typed.close or (typed.vwap_cum if state.suspends else None)
+    used["close"] = typed.close
     used["fx_rate"] = _rate(terms, currency, typed.fx_rate)
     notes.inputs += [
         Input(f"{name} of {isin}", text(value), "given by the user") for name, value in used.items() if value
@@ -108,13 +108,10 @@ def _prices(
         _compare(typed.close, list(loaded), isin, currency, notes)
     elif len(loaded) == 1:
         ((used["close"], day),) = loaded.items()
-        notes.inputs = [each for each in notes.inputs if each.name != f"close of {isin}"]
         notes.inputs.append(Input(f"close of {isin}", text(used["close"]), day.source.name, day.source.sha256))
     elif loaded and needs_close:
         closes = ", ".join(f"{close:f} for {day.product}" for close, day in loaded.items())
         raise MissingInput(f"The loaded closes of {isin} disagree: {closes}.", "Give the right one with --close.")
-    elif used["close"] and needs_close:
-        used["close"] = None  # a VWAP may centre the new strikes, but is no close for a LEPO
     if missing := [name for name in terms.needs if used[name] is None]:
         named = f"{isin}=" if len(state.notice.isins) > 1 else ""
         raise MissingInput(

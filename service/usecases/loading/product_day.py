@@ -8,8 +8,10 @@ from typing import Literal
 
 from exday.domain import events as ev
 from exday.domain.contracts import Figures
+from exday.domain.factors import R_DECIMALS
 from exday.domain.inputs import ProductDay, SeriesRow
 from exday.domain.matching import Matching, Pair, match
+from exday.domain.numbers import rounded
 from exday.domain.product import Product
 from exday.domain.rules import lepo_strike
 from exday.domain.series import ContractSeries
@@ -57,6 +59,7 @@ class ProductDayLoad:
         self._confirm(matching.same)
         self._dispute(matching.differing)
         self._check_that_the_exchange_adjusted(matching)
+        self._check_for_unknown_versions(ours, matching)
         found += self._list(self._revive(matching.new, found))
         if self.complete:
             self._delist(matching.absent)
@@ -190,6 +193,39 @@ class ProductDayLoad:
                     )
                 )
                 matching.absent[:] = [s for s in matching.absent if s.id not in steps]
+
+    def _check_for_unknown_versions(self, ours: list[Series], matching: Matching) -> None:
+        """Adjusted rows whose originals were never seen still show that an action was missed."""
+        if not self.complete or not any(
+            life.listed_on < self.day and not life.listed_by for life in self.lives.values()
+        ):
+            return
+        known = {(life.series.version, life.series.size) for life in self.lives.values()}
+        lepo = lepo_strike(self.block.currency)
+        unknown = [
+            r for r in matching.new if r.version and r.size and r.strike != lepo and (r.version, r.size) not in known
+        ]
+        sizes = [s.size for s in ours if s.size and not s.version]
+        if unknown and sizes and not matching.differing:
+            row = min(unknown, key=lambda row: row.version)
+            assert row.size is not None
+            factor = rounded(sizes[0] / row.size, R_DECIMALS)
+            detail = (
+                f"{self.code} has series of version {row.version} and size {row.size:f}, which no action on record "
+                f"explains. That implies about R = {factor:f}."
+            )
+            said = breaks.raise_break(
+                self.work,
+                self.day,
+                self.code,
+                "missed_action",
+                None,
+                detail,
+                self.batch.source,
+                factor=factor,
+                once=True,
+            )
+            self.batch.raised(said)
 
     def _revive(self, new: list[SeriesRow], found: Found) -> list[SeriesRow]:
         """Take rows for series that were first seen on a later day, or taken for gone on this one."""
