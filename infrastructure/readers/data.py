@@ -10,7 +10,7 @@ from exday.domain.inputs import DataFile
 from exday.infrastructure.readers import limits
 from exday.infrastructure.readers.book_tables import FAIR_VALUES, OPEN_INTEREST, ORDERS, POSITIONS
 from exday.infrastructure.readers.decoding import decode_text
-from exday.infrastructure.readers.delimited import delimited_grids
+from exday.infrastructure.readers.delimited import delimited_table
 from exday.infrastructure.readers.estimator import ESTIMATOR
 from exday.infrastructure.readers.faults import UnknownFormat, quoted
 from exday.infrastructure.readers.files import File
@@ -102,8 +102,7 @@ def _read_text(file: File) -> DataFile:
         return read_json(file.name, text)
     if is_settlement_file(text):
         return read_settlement_file(file.name, text)
-    for grid in delimited_grids(file.name, text):
-        if table := find_table(grid, _LAYOUTS):
-            return table.layout.read(table)
+    if table := delimited_table(file.name, text, _LAYOUTS):
+        return table.layout.read(table)
     first = next(filter(str.strip, text[:10_000].splitlines()), "")
     raise UnknownFormat(f"The file has no header that exday knows; it begins {quoted(first)}.", _KNOWN, file=file.name)

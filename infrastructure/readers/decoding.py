@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from exday.domain.errors import BadInput
 from exday.infrastructure.readers.files import File
@@ -17,7 +18,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f]")
 _PLAIN_ASCII = bytes(range(9, 14)) + bytes(range(32, 127))
 _LEGACY = ("cp1252", "cp850", "mac_roman")
 _USUAL = "äöüÄÖÜßéèêàâçôîñáíóúåøæÉÅØ€£§°–„“”’\xa0"
-_SAMPLE = 1 << 16
+_SAMPLE = 10_000
 _REMEDY = "Save it again as UTF-8 text."
 
 
@@ -37,7 +38,7 @@ def decode_text(file: File) -> str:
             cause = f"The file begins as {name} text but does not go on so: it is cut, damaged or not text."
             raise BadInput(cause, _REMEDY, file=file.name) from None
     else:
-        text = _undeclared(content)
+        text = _undeclared(content, file.name)
     if control := _CONTROL.search(text):
         cause = f"The file holds the control character 0x{ord(control[0]):02X}, so it is binary or damaged."
         raise BadInput(cause, _REMEDY, file=file.name, line=text.count("\n", 0, control.start()) + 1)
@@ -56,23 +57,35 @@ def _declared_encoding(content: bytes) -> str | None:
     return None
 
 
-def _undeclared(content: bytes) -> str:
+def _undeclared(content: bytes, name: str) -> str:
     """UTF-8, or else the code page that gives the most Western letters. All of them agree on ASCII and digits."""
     try:
         return content.decode("utf-8")
-    except UnicodeDecodeError:
-        sample = content.translate(None, _PLAIN_ASCII)[:_SAMPLE]
+    except UnicodeDecodeError as error:
+        if doubt := _not_western(content):
+            raise BadInput(doubt, _REMEDY, file=name, line=content.count(b"\n", 0, error.start) + 1) from None
+        sample = b" ".join(found[0] for found in islice(re.finditer(rb"(?s).?[\x80-\xff]", content), _SAMPLE))
 
     def usual_letters(encoding: str) -> int:
         text = sample.decode(encoding, "replace")
         punctuation = sum(map(text.count, "„“”’–"))  # DOS and Mac umlauts look like these in Windows' page
-        return 2 * sum(map(text.count, _USUAL)) - punctuation - 4 * text.count("\ufffd")
+        unlikely = len(re.findall("[a-z][ÄÖÜÉÅØ]|\ufffd", text))
+        return 2 * sum(map(text.count, _USUAL)) - punctuation - 4 * unlikely
 
     windows = usual_letters("cp1252")
     best = max(_LEGACY, key=usual_letters)
     if best != "cp1252" and windows > 0 and not _inside_words(content):
         best = "cp1252"
     return content.decode(best, "replace")
+
+
+def _not_western(content: bytes) -> str | None:
+    """Why a Western code page would garble this content, if it would."""
+    if re.search(rb"\xc3[\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]", content):
+        return "The file mixes UTF-8 with bytes of another encoding, or is binary."
+    if any(len(set(run[0])) > 3 for run in islice(re.finditer(rb"[\x80-\xff]{4,}", content), _SAMPLE)):
+        return "The file is binary, or in a code page that is not Western European."
+    return None
 
 
 def _inside_words(content: bytes) -> bool:

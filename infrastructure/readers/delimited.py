@@ -2,21 +2,29 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 
 from exday.domain.errors import BadInput
 from exday.infrastructure.readers import limits
-from exday.infrastructure.readers.tables import Grid
+from exday.infrastructure.readers.tables import Grid, Layout, Table, find_table
 
 _HEAD = 4 * limits.LINE_CHARACTERS
 
 
-def delimited_grids(name: str, text: str) -> list[Grid]:
-    """The text as each delimiter would split it, the most frequent first. The header tells which is right."""
+class _BadQuotes(BadInput):
+    """Quotation marks that do not enclose a cell, which is also how the wrong delimiter shows."""
+
+
+def delimited_table(name: str, text: str, layouts: Sequence[Layout]) -> Table | None:
+    """The table under whichever delimiter gives a known header, trying the most frequent first."""
     head = text[:_HEAD]
-    delimiters = sorted(filter(head.count, ",;\t|"), key=head.count, reverse=True) or [","]
-    return [Grid(name, partial(split_rows, name, text, delimiter), delimiter) for delimiter in delimiters]
+    for delimiter in sorted(filter(head.count, ",;\t|"), key=head.count, reverse=True):
+        with suppress(_BadQuotes):
+            if table := find_table(Grid(name, partial(split_rows, name, text, delimiter), delimiter), layouts):
+                return table
+    return None
 
 
 def split_rows(name: str, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -29,7 +37,7 @@ def split_rows(name: str, text: str, delimiter: str) -> Iterator[tuple[int, list
             line = reader.line_num + 1
     except csv.Error:
         cause = "A quoted cell does not end where it should, so the file is cut or damaged."
-        raise BadInput(cause, "Close the quotation marks, or export the file again.", file=name, line=line) from None
+        raise _BadQuotes(cause, "Close the quotation marks, or export it again.", file=name, line=line) from None
 
 
 def _lines(name: str, text: str) -> Iterator[str]:

@@ -8,12 +8,12 @@ from functools import partial
 from exday.domain.errors import BadInput
 from exday.domain.inputs import DataFile, PositionsFile
 from exday.infrastructure.readers import limits
-from exday.infrastructure.readers.delimited import delimited_grids
+from exday.infrastructure.readers.delimited import delimited_table
 from exday.infrastructure.readers.estimator import ESTIMATOR
 from exday.infrastructure.readers.faults import quoted
 from exday.infrastructure.readers.json_rows import json_table
 from exday.infrastructure.readers.refdata import read_reply
-from exday.infrastructure.readers.tables import Table, find_table
+from exday.infrastructure.readers.tables import Table
 
 _AGAIN = "Save it again, whole and unchanged."
 
@@ -77,7 +77,6 @@ def _read_portfolio(name: str, components: object) -> PositionsFile:
 
 def _csv_table(name: str, component: object) -> Table:
     text = component.get("csv") if isinstance(component, dict) else None
-    for grid in delimited_grids(f"{name} (etd_csv)", text) if isinstance(text, str) else ():
-        if table := find_table(grid, [ESTIMATOR]):
-            return table
+    if isinstance(text, str) and (table := delimited_table(f"{name} (etd_csv)", text, [ESTIMATOR])):
+        return table
     raise BadInput("The etd_csv component has no csv with the estimator's header.", _AGAIN, file=name)

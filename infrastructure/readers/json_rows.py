@@ -18,7 +18,7 @@ def json_table(name: str, rows: object, layout: Layout) -> Table:
 
     def grid() -> Iterator[tuple[int, Sequence[Cell]]]:
         for number, row in enumerate(rows, 1):
-            yield number, [*(_cell(row.get(key), name, number) for key in header), "an object is never an empty row"]
+            yield number, [_cell(row.get(key), name, number) for key in header]
 
     return Table(Grid(name, grid, by_row=True), layout, header, skip=0, line=0)
 

@@ -12,10 +12,10 @@ from exday.infrastructure.readers.tables import Layout, Row, Table
 _OF_OTHER_TABLES = "expiry expirydate expirationdate strike right version account settlementprice quantity"
 _EQUITY_TYPES: dict[str, ProductType] = {
     "ostk": "option",
-    "(singlestock|stock|equity)options?": "option",
+    "(singlestock|stock|equity)?options?": "option",
     "fstk": "future",
-    "(singlestock|stock|equity)futures?": "future",
-    "(singlestock|stock|equity)dividendfutures?": "dividend_future",
+    "(singlestock|stock|equity)?futures?": "future",
+    "(singlestock|stock|equity)?dividendfutures?": "dividend_future",
     "(single)?stocktrackingfutures?": "tracking_future",
     "equitytotalreturnfutures?": "total_return_future",
 }
@@ -92,7 +92,6 @@ PRODUCT_LIST = Layout(
         "contract_size": Column(Number(0), "trad unit"),
     },
     marks=("product", "product_isin underlying_isin share_isin product_line product_type_code"),
-    needs=("product",),
     foreign=_OF_OTHER_TABLES + " isin standardsize strikedecimals pricedecimals",
     surplus_cells=True,
     read=_read_list,

@@ -15,7 +15,10 @@ from exday.infrastructure.readers.faults import Fault, Faults, quoted
 from exday.infrastructure.readers.memo import Memo
 
 _AGAIN = "Download the file from Eurex again, and load it unchanged."
-_FIRST_LINE = re.compile(r'(?:\A|[\r\n])[ "]*P[ "]*([;,\t|])[ "]*\w+[ "]*\1[ "]*[0-9.,]', re.IGNORECASE)
+_OPENING = re.compile(
+    r'(?:\A|[\r\n])[ "]*P[ "]*([;,\t|])[^\r\n]*[\r\n][\s;,"]*E[ "]*\1(?:[ "]*\d{0,4}[ "]*\1){5}', re.IGNORECASE
+)
+"""A product line, then an expiry line. The group is the delimiter."""
 _NUMBER = re.compile(rf"(-?[0-9]{{1,{MAX_DIGITS}}})(?:\.([0-9]{{1,{MAX_DIGITS}}}))?").fullmatch
 _SERIES_FIELDS = 12
 
@@ -25,7 +28,7 @@ _Traits = tuple[Right | None, int, bool, Style | None, Settlement | None, Decima
 
 
 def is_settlement_file(text: str) -> bool:
-    return _FIRST_LINE.search(text, 0, 2_000) is not None
+    return _OPENING.search(text, 0, 2_000) is not None
 
 
 def read_settlement_file(name: str, text: str) -> SeriesFile:
@@ -40,7 +43,7 @@ def read_settlement_file(name: str, text: str) -> SeriesFile:
 
 def _as_published(name: str, text: str) -> str:
     """Undo what saving the file again does to it, and keep each line at its number."""
-    first = _FIRST_LINE.search(text)
+    first = _OPENING.search(text)
     if first and not (text.startswith("P;") and "\nE;" in text and '"' not in text and "; " not in text):
         rows = split_rows(name, text, first[1])
         text = "\n".join(";".join(map(str.strip, cells)).upper() if any(cells) else "" for _, cells in rows)

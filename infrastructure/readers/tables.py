@@ -27,6 +27,7 @@ Row = dict[str, Any]
 """A row's values by the layout's names. An absent column is None, like an empty cell."""
 
 TITLE_LINES = 100
+_PRODUCT_HEADINGS = frozenset({"product", "productid", "productcode", "eurexcode"})
 _NOTHING = frozenset({"", "None", "null", "NULL"})
 
 
@@ -75,10 +76,9 @@ def find_table(grid: Grid, layouts: Sequence[Layout]) -> "Table | None":
     """The table under the first row that is a known header. What stands above it is a title."""
     for skip, (line, cells) in enumerate(islice(grid.rows(), TITLE_LINES), 1):
         headings = [folded(str(cell)) for cell in cells]
-        if "".join(headings).count("product") + headings.count("eurexcode"):
-            for layout in layouts:
-                if layout.fits(headings):
-                    return Table(grid, layout, [str(cell).strip() for cell in cells], skip, line)
+        for layout in layouts if _PRODUCT_HEADINGS.intersection(headings) else ():
+            if layout.fits(headings):
+                return Table(grid, layout, [str(cell).strip() for cell in cells], skip, line)
     return None
 
 
@@ -141,7 +141,7 @@ class Table:
             if count > limits.ROWS:
                 limits.check_limit(count, limits.ROWS, "rows", self.file)
             first = str(cells[0]).strip() if cells else ""
-            if not first or first == self._header[0]:
+            if not self._grid.by_row and (not first or first == self._header[0]):
                 texts = [str(cell).strip() for cell in cells]
                 if not any(texts) or texts == self._header:
                     continue

@@ -24,6 +24,7 @@ def text(cell: str) -> str:
         raise Fault(f"{quoted(cell)} holds a control character or a broken letter.", "Remove it.")
     if len(cell) > limits.TEXT_CHARACTERS:
         raise Fault(f"{quoted(cell)} is longer than {limits.TEXT_CHARACTERS} characters.", "Shorten it.")
+    cell = cell.replace("\xa0", " ")
     return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell
 
 

@@ -49,6 +49,20 @@ def check_workbook(archive: zipfile.ZipFile, name: str) -> None:
                 columns = max(columns, *map(_column_number, letters))
             limits.check_limit(cells + max(tags, rows * columns), limits.WORKBOOK_CELLS, "cells, empty ones too", name)
         cells += max(tags, rows * columns)
+    longest = max((_longest_text(archive, m) for m in members if "sharedstrings" in m.filename.lower()), default=0)
+    if longest * cells > limits.WORKBOOK_TEXT_BYTES:
+        cause = f"A text of {longest:,} bytes is too long for a workbook of {cells:,} cells."
+        raise BadInput(cause, "Shorten it, or save the table as CSV.", file=name)
+
+
+def _longest_text(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> int:
+    """A workbook stores a text once, but the library copies it for each cell that shows it."""
+    longest, unfinished = 0, 0
+    for chunk in chunks(archive, member):
+        lengths = list(map(len, chunk.split(b"si>")))
+        lengths[0] += unfinished
+        longest, unfinished = max(longest, *lengths), lengths[-1]
+    return longest
 
 
 def _column_number(letters: bytes) -> int:
