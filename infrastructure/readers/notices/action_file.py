@@ -12,6 +12,7 @@ from exday.infrastructure.readers.notices.action_model import line_of, notice_fr
 from exday.infrastructure.readers.notices.worksheet import BLANK, UNRESOLVED
 
 MAX_CHARACTERS = 1 << 20
+_MAX_TOML_POINTS = 3_000  # tomllib needs quadratic memory for a long dotted key
 _JSON_KEY = re.compile(r"""["']?\b(terms|ex_date|isins|company|products|kind)["']?\s{0,20}:""", re.I)
 _OTHER_JSON = re.compile(r'"(?:portfolio_components|data|errors)"\s{0,20}:\s{0,200}[\[{]')
 _TOML_KEY = re.compile(r'^[ \t]{0,20}(?:"?(?:company|isins|ex_date)"?[ \t]{0,20}=|\[terms\]|\[\[products\]\])', re.M)
@@ -45,6 +46,8 @@ def _parsed(text: str) -> object:
     try:
         if _JSON_START.match(text):
             return json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_without_repeats)
+        if text.count(".") > _MAX_TOML_POINTS:
+            raise BadInput(f"The file is over the limit of {_MAX_TOML_POINTS:,} points in TOML.", "Give it as JSON.")
         return tomllib.loads(re.sub(r"\r(?!\n)", "\n", text), parse_float=Decimal)
     except json.JSONDecodeError as error:
         raise BadInput(f"This is not valid JSON: {error.msg.lower()}.", remedy, line=error.lineno) from None

@@ -14,13 +14,13 @@ from exday.domain.errors import BadInput
 from exday.domain.kinds import Currency, Isin, Positive, parse_terms
 from exday.domain.notice import Notice
 from exday.domain.numbers import MAX_DIGITS
+from exday.domain.views import Action
 
-OUTPUT_ONLY = frozenset(
-    {"status", "tasks", "kind", "factors", "assumptions", "skipped", "warnings", "findings", "source", "reason"}
-)
+OUTPUT_ONLY = {*Action.__struct_fields__, "kind", "findings", "warnings"} - {*Notice.__struct_fields__}
 """What exday adds when it prints an action. A printed action can be read again."""
 _WORDS = frozenset({"kind", "method", "currency", "new_isin", "new_company"})
 _DIGITS = re.compile(r"[-+]?(?:[0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})(?:[eE][-+]?[0-9]{1,2})?")
+_ONE_LINE = r"[^\x00-\x1f\x7f\ud800-\udfff]{1,1000}"
 _SHOWN = 20
 
 
@@ -47,6 +47,12 @@ def _number(value: object) -> Decimal:
     return Decimal(spelt)
 
 
+def _word(value: object) -> str:
+    if not isinstance(value, str) or not re.fullmatch(_ONE_LINE, value.strip()):
+        raise ValueError("it must be one line of text")
+    return value.strip()
+
+
 def _spelt(expression: str, rule: str) -> AfterValidator:
     def check(value: str) -> str:
         if not re.fullmatch(expression, value):
@@ -59,7 +65,7 @@ def _spelt(expression: str, rule: str) -> AfterValidator:
 Day = Annotated[date, BeforeValidator(_day), AfterValidator(_in_living_memory)]
 Figure = Annotated[Positive, BeforeValidator(_number)]
 Places = Annotated[int, Field(ge=0, le=8, strict=True)]
-Words = Annotated[str, _spelt(r"[^\x00-\x1f\x7f\ud800-\udfff]{1,1000}", "one line of 1 to 1,000 characters")]
+Words = Annotated[str, _spelt(_ONE_LINE, "one line of 1 to 1,000 characters")]
 
 
 class _Part(BaseModel):
@@ -132,7 +138,7 @@ def _typed(terms: Mapping[str, object]) -> dict[str, object]:
     for name, value in terms.items():
         try:
             if value is not None:
-                typed[name] = value if name in _WORDS else _number(value)
+                typed[name] = _word(value) if name in _WORDS else _number(value)
         except ValueError as error:
             raise BadInput(f"The term {name[:40]!r} is wrong: {error}.", "Correct its name or its value.") from None
     return typed

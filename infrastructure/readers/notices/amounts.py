@@ -8,7 +8,7 @@ from decimal import Decimal
 from exday.domain.numbers import text
 from exday.infrastructure.readers.notices.passage import Passage, pattern
 from exday.infrastructure.readers.notices.spelling import NUMBER, parse_number
-from exday.infrastructure.readers.notices.worksheet import Worksheet
+from exday.infrastructure.readers.notices.worksheet import BLANK, Worksheet
 
 _CODES = "EUR|CHF|GBP|GBX|GBp|USD|SEK|DKK|NOK|PLN|CZK|HUF|CAD|JPY|RUB|BRL|ZAR|ILS|AUD|HKD|ISK|RON|TRY"
 _NAMES = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "us$": "USD", "pence": "GBX", "p": "GBX"}
@@ -39,6 +39,7 @@ _ROLES = {
 }
 ROLE = pattern(r"\b(?:" + "|".join(f"(?P<{role}>{words})" for role, words in _ROLES.items()) + r")(?:e?s|n)?\b")
 _TO_ROLE = pattern(r" ?(?:(?:per|je|pro) (?:share|aktie) )?(?:(?:as|als|is) )?(?:(?:an?|the|eine) )?")
+_HAS_ITS_OWN = pattern(rf" (?:of|von|in höhe von|in the amount of) (?:{_UNIT}|[0-9])")
 _BREAK = pattern(r"\b(?:and|und|sowie|plus|which|davon|wovon|including|addition|zusätzlich|neben|top|instead|statt)\b")
 _ON_TOP = pattern(r"\b(?:in addition to|on top of|zusätzlich zu[rm]?|neben)\b")
 _PART_OF = pattern(r"\b(?:of which|thereof|davon|wovon|darin|includ\w+|inklusive|einschließlich|enth\w+)\b")
@@ -115,6 +116,17 @@ def read_amounts(terms: Passage, needed: Collection[str], optional: Collection[s
             sheet.doubt(f'"{other.words.quoted}" has no clear place in the terms of this action.', other.words)
 
 
+def check_repeated_amounts(outside: Passage, sheet: Worksheet) -> None:
+    """A sum that the formula or an update names outside the terms must be the one that was read."""
+    for amount in amounts_in(outside):
+        read = sheet.terms.get(amount.role or "", "0")
+        if amount.role in (None, "price", "total", "dividend") or amount.value is None or read.startswith(BLANK):
+            continue
+        if amount.value != Decimal(read) or amount.currency != sheet.terms.get("currency"):
+            cause = f'A formula or remark has "{amount.words.quoted}", but the terms that were read have {read}.'
+            sheet.doubt(cause, amount.words)
+
+
 def _role(before: Passage, after: Passage, sentence: Passage) -> tuple[str | None, int, int]:
     """What the sum between two passages is, and where the words that say so begin and end."""
     named = next(reversed(before.find_all(ROLE)), None)
@@ -122,6 +134,8 @@ def _role(before: Passage, after: Passage, sentence: Passage) -> tuple[str | Non
         named = None
     link = after.match(_TO_ROLE)
     follows = after.part(link.end()).match(ROLE) if link else None
+    if follows and after.part(follows.end()).match(_HAS_ITS_OWN):
+        follows = None
     if named and follows and follows.lastgroup not in (named.lastgroup, "dividend"):
         return None, named.start(), follows.end()
     found = named or follows

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from exday.infrastructure.readers.notices.amounts import ROLE, amounts_in
+from exday.infrastructure.readers.notices.amounts import ROLE
 from exday.infrastructure.readers.notices.passage import Passage, pattern
-from exday.infrastructure.readers.notices.worksheet import BLANK, Worksheet
+from exday.infrastructure.readers.notices.worksheet import Worksheet
 
 VWAP = pattern(r"\bvwap|volumen?[- ]?(?:gewichtet|weighted)")
 _R = r"\bR[- ]{0,2}Fa[ck]tor"
@@ -44,7 +44,7 @@ def stated_factor(body: Passage) -> StatedFactor | None:
 
 
 def check_formula(procedure: Passage, sheet: Worksheet) -> None:
-    steps = _steps(procedure, sheet)
+    steps = _steps(procedure)
     quotient = procedure.find(_QUOTIENT)
     expected = _expected(sheet.terms)
     deducts_regular = any("regular_dividend" in step for step in steps.values())
@@ -72,7 +72,7 @@ Step = tuple[str, ...]
 """A price, and then what is deducted from it in alphabetical order."""
 
 
-def _steps(procedure: Passage, sheet: Worksheet) -> dict[str, Step]:
+def _steps(procedure: Passage) -> dict[str, Step]:
     steps: dict[str, Step] = {}
     for match in procedure.find_all(_STEP):
         words = procedure.part(match.end(), match.end() + 200)
@@ -82,7 +82,6 @@ def _steps(procedure: Passage, sheet: Worksheet) -> dict[str, Step]:
         if match[2]:
             base, *deducted = steps.get(match[2], ("?",))
             step = (base, *sorted([*deducted, *(roles if roles and not words.find(_ADDS) else ["?"])]))
-            _check_amounts(words, sheet)
         elif words.find(VWAP):
             cum, ex = words.find(_CUM), words.find(_EX)
             step = ("?" if bool(cum) == bool(ex) else "cum-day VWAP" if cum else "ex-date VWAP",)
@@ -92,13 +91,6 @@ def _steps(procedure: Passage, sheet: Worksheet) -> dict[str, Step]:
             continue
         steps.setdefault(match[1], step)
     return steps
-
-
-def _check_amounts(words: Passage, sheet: Worksheet) -> None:
-    for amount in amounts_in(words):
-        read = sheet.terms.get(amount.role or "", BLANK)
-        if amount.value is not None and not read.startswith(BLANK) and Decimal(read) != amount.value:
-            sheet.doubt(f'The formula has "{amount.words.quoted}", but the terms have {read}.', amount.words)
 
 
 def _expected(terms: dict[str, str]) -> tuple[Step, Step] | None:

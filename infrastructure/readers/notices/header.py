@@ -19,6 +19,8 @@ _SENTENCE_START = re.compile(r" ?[A-ZÄÖÜ]")
 _OTHER_ROW = re.compile(
     r"(?=[A-Z])[\w -]{0,40}(?:[Oo]ption|[Ff]uture)[\w -]{0,50}:? [A-Z0-9]{2,6}(?:[,/] ?[A-Z0-9]{2,6})*"
 )
+_OTHER_LABEL = re.compile(r" [A-Z][a-z]")
+_LIKE_AN_ISIN = re.compile(r"[A-Za-z]{2}\w{0,9}[0-9]{3}")
 _MAX_COMPANY = 200
 
 
@@ -86,7 +88,9 @@ def _isins(cell: Cell | None, sheet: Worksheet) -> None:
         sheet.facts["isins"] = [sheet.ask("The header gives no ISIN.", cell.row if cell else None)]
         return
     value = value_of(cell)
-    if not _ISINS.fullmatch(value.text):
+    listed = value.match(_ISINS)
+    rest = value.part(listed.end()) if listed else value
+    if not listed or (rest.text and (not rest.match(_OTHER_LABEL) or rest.find(_LIKE_AN_ISIN))):
         sheet.facts["isins"] = [sheet.ask(f'"{value.quoted}" is not a plain list of ISINs.', value)]
         return
     isins = list(dict.fromkeys(valid_isin(value.at(isin)) for isin in value.find_all(pattern(ISIN.pattern))))
@@ -104,7 +108,8 @@ def _date(cell: Cell, called: str, sheet: Worksheet) -> None:
     except ValueError as error:
         sheet.facts[cell.name] = sheet.ask(f"The {called} ({cell.name}) cannot be read: {error}.", cell.row)
         return
-    if value.lines()[0].text.strip(".") != dates[0][0] and cell.name == "ex_date":
+    remark = value.part(end=dates[0].start()).text + value.part(dates[0].end() - 1).lines()[0].text[1:]
+    if remark.strip(". ") and cell.name == "ex_date":
         sheet.warnings.append(f'The effective date comes with a remark: "{value.quoted}".')
 
 

@@ -13,6 +13,7 @@ from exday.infrastructure.readers.notices.ratios import (
     bare_ratios_in,
     exchanges_in,
     is_new_for_old,
+    may_be_the_total,
 )
 from exday.infrastructure.readers.notices.worksheet import Worksheet
 
@@ -93,8 +94,10 @@ def _readings(kind: str, exchange: Exchange) -> list[Holding]:
     held, received, adds = exchange.held, exchange.received, exchange.adds
     if kind == "rights_issue":
         adds = True
+    elif adds is None and kind == "bonus_issue":
+        adds = None if may_be_the_total(exchange) else True
     elif adds is None and (kind != "split" or is_new_for_old(exchange)):
-        adds = kind == "bonus_issue"
+        adds = False
     holdings = [
         (held, EXACT.add(held, received) if kept else received) for kept in (False, True) if adds in (None, kept)
     ]

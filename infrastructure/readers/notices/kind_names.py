@@ -19,6 +19,7 @@ _NAMES = {
     "reverse_split": (
         r"reverse[- ](?:stock[- ]|share[- ])?split|(?:aktien|kapital)?-?(?:zusammenlegung|konsolidierung)"
         r"|(?:share |stock )?consolidation|umgekehrter aktiensplit"
+        r"|kapitalherabsetzung durch (?:aktien)?zusammenlegung"
     ),
     "split": r"(?:aktien-?|stock[- ]|share[- ])?split|aktienteilung",
     "capital_repayment": (

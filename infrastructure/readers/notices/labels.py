@@ -80,8 +80,10 @@ def header_cells(text: Passage) -> list[Cell]:
 
 
 def terms_and_procedure(body: Passage) -> tuple[Passage, Passage]:
-    heading = body.find(_PROCEDURE)
-    middle = heading.start() if heading else body.end
+    """Terms are a paragraph or two: whatever follows their first `HEAD` characters counts as procedure."""
+    opening = body.part(end=body.start + HEAD)
+    heading = opening.find(_PROCEDURE)
+    middle = heading.start() if heading else opening.end
     return body.part(end=middle), body.part(middle)
 
 

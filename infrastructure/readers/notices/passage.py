@@ -19,7 +19,10 @@ _PLAIN = {
     **dict.fromkeys("‐‑‒–—−", "-"),
     **dict.fromkeys("’‘`´", "'"),
     **dict.fromkeys(["\xad", "\u200b", "\ufeff", "**"], ""),
-    **{"\r\n": "\n", "\r": "\n", "\u2028": "\n", "\x85": "\n", "ﬁ": "fi", "ﬂ": "fl", "ﬀ": "ff"},
+    **dict.fromkeys(["\r\n", "\r", "\u2028", "\x85"], "\n"),
+    "ﬁ": "fi",
+    "ﬂ": "fl",
+    "ﬀ": "ff",
 }
 _LINE = re.compile(r"[^ \n][^\n]*")
 _SPACES = re.compile("  +")

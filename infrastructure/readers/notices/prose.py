@@ -3,6 +3,7 @@
 from exday.domain.errors import BadInput
 from exday.domain.inputs import NoticeReading
 from exday.infrastructure.readers.notices.action_model import notice_from
+from exday.infrastructure.readers.notices.amounts import check_repeated_amounts
 from exday.infrastructure.readers.notices.header import check_against_body, read_header, value_of, words_of
 from exday.infrastructure.readers.notices.kind_names import kinds_named, main_kinds
 from exday.infrastructure.readers.notices.labels import header_cells, terms_and_procedure
@@ -13,7 +14,8 @@ from exday.infrastructure.readers.notices.worksheet import Worksheet
 
 _CONDITION = pattern(
     r"\b(?:vorbehaltlich|unter (?:dem )?vorbehalt|sofern die hauptversammlung|subject to(?! (?:\w+ )?tax)"
-    r"|conditional (?:up)?on|pending (?:\w+ )?approval|if approved)\b(?:[^,.;]|\.(?=\S)|(?<=[0-9])\.(?! Die| The)){0,200}"
+    r"|conditional (?:up)?on|pending (?:\w+ )?approval|if approved)\b"
+    r"(?:[^,.;]|\.(?=\S)|(?<=[0-9])\.(?! Die| The)){0,200}"
 )
 
 
@@ -34,6 +36,8 @@ def read_prose(text: str) -> NoticeReading:
             both = " and a ".join([first, *others])
             sheet.doubt(f"The notice announces a {both}: write one action file for each, with their order.", kind.row)
         read_terms(named, terms, procedure, body, sheet)
+        for outside in (whole.part(end=body.start), procedure):
+            check_repeated_amounts(outside, sheet)
     if condition := terms.find(_CONDITION):
         sheet.fact("condition", condition[0].strip(), terms.at(condition))
     read_sizes(body, sheet)

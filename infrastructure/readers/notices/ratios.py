@@ -49,7 +49,10 @@ _HELD_AFTER = pattern(r" (?:(?:currently|already) )?(?:held|owned|they (?:hold|o
 _FOR = pattern(r"\b(?:for|für|auf|anstelle von|statt|instead of|holders? of) $")
 _INTO = pattern(r"\b(?:into|in|zu|to|by|durch|gegen|becomes?) $")
 _GETS = pattern(r"\b(?:receives?|erhalten|erhält|purchase|subscribe(?: for| to)?|bezug von) $")
-_ADDS = pattern(rf"\b(?:{_EXTRA}|zusätzlich|in addition|hinzu)\b|\b(?:gratis|bonus|berichtigungs)-?aktie")
+_ADDS = pattern(
+    rf"\b(?:{_EXTRA}|zusätzlich|in addition|hinzu)\b(?! (?:info|detail|einzelh))"
+    r"|\b(?:gratis|bonus|berichtigungs)-?aktie"
+)
 _REPLACES = pattern(
     r"\b(?:exchanged?|replaced?|instead|in place|anstelle|statt|\w*tausch\w*|ersetz\w+|total|insgesamt)\b"
 )
@@ -103,6 +106,11 @@ def exchanges_in(terms: Passage) -> list[Exchange]:
 def is_new_for_old(exchange: Exchange) -> bool:
     """Whether it is the idiom of "a 4-for-1 split", which counts the whole holding."""
     return _FOR_RATIO.match(exchange.words.whole, exchange.words.start) is not None
+
+
+def may_be_the_total(exchange: Exchange) -> bool:
+    """Whether the count could include the held shares, as in "11 shares for every 10"."""
+    return exchange.received > exchange.held and not exchange.words.find(_IS_NEW)
 
 
 def bare_ratios_in(terms: Passage) -> list[BareRatio]:

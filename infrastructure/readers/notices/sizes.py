@@ -13,7 +13,8 @@ _SIZE = pattern(
     rf"(?P<size>{NUMBER})(?P<more> (?:and|und|bzw\.|or|oder) [0-9]| ?/ ?[0-9]| \(| (?:for|für) (?-i:[A-Z0-9]{{2}}))?"
 )
 _TYPE = pattern(
-    r"(?P<dividend_future>dividend(?:en)?[- ]{0,2}future|futures?(?:[- ]\w{1,12})? (?:on|auf) (?:stock |aktien)?dividend)"
+    r"(?P<dividend_future>dividend(?:en)?[- ]{0,2}future"
+    r"|futures?(?:[- ]\w{1,12})? (?:on|auf) (?:stock |aktien)?dividend)"
     r"|(?P<tracking_future>tracking[- ]future)|(?P<total_return_future>return[- ]future)"
     r"|(?P<future>future)|(?P<option>\bserie[ns]\b|option)"
 )
