@@ -122,8 +122,8 @@ def _adjust_product(
         if before.strike is not None and not one.listing.lepo and abs(step.after.size - exact) > exact * LARGE_ROUNDING:
             notes.warnings.append(
                 f"Large rounding in {scope.code}: the size {before.size:f} becomes {step.after.size:f} instead of "
-                f"{exact:.4f}, a {'loss' if step.after.size < exact else 'gain'} of {abs(step.after.size / exact - 1):.1%} "
-                "for the holder. The equalisation payment makes up for it."
+                f"{exact:.4f}, a {'loss' if step.after.size < exact else 'gain'} of "
+                f"{abs(step.after.size / exact - 1):.1%} for the holder. The equalisation payment makes up for it."
             )
         work.save(one)
         if done % 500 == 0 or done == len(scope.series):

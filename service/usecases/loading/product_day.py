@@ -6,6 +6,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Literal
 
+from msgspec.structs import replace
+
 from exday.domain import events as ev
 from exday.domain.contracts import Figures
 from exday.domain.factors import R_DECIMALS
@@ -51,14 +53,13 @@ class ProductDayLoad:
             return None
         ours = [life.series for life in self.lives.values() if life.lives_on(self.day)]
         rows = self._distinct_rows(ours)
-        matching = match(ours, rows) if ours else Matching([], [], rows, [])
+        matching = self._match(ours, rows)
         if self._lies_before_an_unknown_adjustment(matching.new):
             return None
         self.absent = matching.absent
         found = [(s.id, row) for s, row in matching.same + matching.differing]
         self._confirm(matching.same)
         self._dispute(matching.differing)
-        self._check_that_the_exchange_adjusted(matching)
         self._check_for_unknown_versions(ours, matching)
         found += self._list(self._revive(matching.new, found))
         if self.complete:
@@ -165,34 +166,33 @@ class ProductDayLoad:
         day = daily.next_complete_day(reader, self.code, ex_date - timedelta(1))
         return day is not None and day < self.day and not breaks.concern(reader, self.code, id)
 
-    def _check_that_the_exchange_adjusted(self, matching: Matching) -> None:
-        """Just after the ex-date, a file with all the old keys and none of the new versions shows no adjustment."""
-        for state in self.actions if self.complete else ():
-            if not (state.applied and state.ex_date <= self.day <= state.ex_date + timedelta(7)):
-                continue
-            steps = {
-                life.series.id: step
-                for life in self.lives.values()
-                for step in life.adjustments(self.day)
-                if step.action == state.id
-                and step.after.version != step.before.version
-                and life.lives_on(self.day)
-                and life.series.expiry >= self.day
-            }
-            keys = {(row.expiry, row.right, row.strike, row.version) for row in self.block.rows}
-            lost = [
-                s
-                for s in matching.absent
-                if s.id in steps and (s.expiry, s.right, steps[s.id].before.strike, steps[s.id].before.version) in keys
-            ]
-            if steps and len(lost) == len(steps):
-                detail = f"The file has every old key of {self.code} and no adjusted series. Was {state.id} postponed?"
-                self.batch.raised(
-                    breaks.raise_break(
-                        self.work, self.day, self.code, "figures", state.id, detail, self.batch.source, once=True
-                    )
-                )
-                matching.absent[:] = [s for s in matching.absent if s.id not in steps]
+    def _match(self, ours: list[Series], rows: list[SeriesRow]) -> Matching:
+        if not ours:
+            return Matching([], [], rows, [])
+        unadjusted = self._never_adjusted(ours, rows) if self.complete and self.actions else []
+        ids, taken = {s.id for s, _ in unadjusted}, {id(row) for _, row in unadjusted}
+        matching = match([s for s in ours if s.id not in ids], [row for row in rows if id(row) not in taken])
+        matching.differing += unadjusted
+        return matching
+
+    def _never_adjusted(self, ours: list[Series], rows: list[SeriesRow]) -> list[Pair]:
+        """Pair our adjusted series with their old keys, if the exchange has evidently not adjusted them.
+
+        That is so when, within a week of the ex-date, its file has all the old keys and none of the new versions.
+        Later, the same could be new standard series beside adjusted ones that were deleted for want of open interest.
+        """
+        state = next((s for s in reversed(self.actions) if s.applied and s.ex_date <= self.day), None)
+        as_before = [
+            replace(s, strike=step.before.strike, version=step.before.version, size=step.before.size)
+            for s in ours
+            for step in self.lives[s.id].adjustments(self.day)
+            if state and step.action == state.id and step.after.version != step.before.version and s.expiry >= self.day
+        ]
+        if not (state and as_before) or any(row.version > max(s.version for s in as_before) for row in rows):
+            return []
+        pairs = [(self.lives[s.id].series, row) for s, row in match(as_before, rows).same]
+        evident = len(pairs) == len(as_before) and self.day <= state.ex_date + timedelta(7)
+        return pairs if evident or (pairs and breaks.concern(self.work.reader, self.code, pairs[0][0].id)) else []
 
     def _check_for_unknown_versions(self, ours: list[Series], matching: Matching) -> None:
         """Adjusted rows whose originals were never seen still show that an action was missed."""

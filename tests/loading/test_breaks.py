@@ -1,0 +1,220 @@
+"""A later exchange file never overwrites a result: it confirms it, or raises a break."""
+
+from decimal import Decimal as D
+
+import pytest
+
+from exday import Exday, File, Refusal
+from support import CUM, EX, action, call, factor, future, held, log, positions, products, series, standing
+
+
+def settlement(day, options=(), futures=()):
+    """Eurex's file, for the December 2026 expiry. Options are strike, version and size; futures are sizes."""
+    lines = []
+    if futures:
+        lines += ["P;FUT;0.0001;0.0001;EUR;F", "E;26;12;26;12;18;40.000000"]
+        lines += [f"S;;0.000000;0;A;{size};C;;;N;40.000000;40.000000;" for size in futures]
+    if options:
+        lines += ["P;OPT;0.0100;0.0100;EUR;T", "E;26;12;26;12;18;40.000000"]
+        lines += [f"S;C;{strike};{version};A;{size};S;A;;N;3.000000;3.000000;0.0" for strike, version, size in options]
+    lines.append(f"*EOF*;P;{len(options) + len(futures)};{day.replace('-', '')};EUREX;EUREX;;SETTLEMENT PRICE CONFIG")
+    return File(f"settlement-{day}.txt", "\r\n".join(lines).encode())
+
+
+BEFORE = settlement(CUM, [("40.00", 0, 100), ("44.00", 0, 100), ("48.00", 0, 100)], [100])
+# By R = 0.8: strikes x 0.8, sizes 100 / 0.8. The exchange lists new standard series at 32 and 40.
+AFTER = settlement(
+    EX, [("32.00", 1, 125), ("35.20", 1, 125), ("38.40", 1, 125), ("32.00", 0, 100), ("40.00", 0, 100)], [125]
+)
+EXCHANGE = sorted(
+    [("32.00", 1, D(125)), ("35.20", 1, D(125)), ("38.40", 1, D(125)), ("32.00", 0, D(100)), ("40.00", 0, D(100))]
+)
+
+
+def options(store):
+    return sorted((f"{s.strike:f}", s.version, s.size) for s in store.series("OPT"))
+
+
+def kinds(store):
+    return sorted((b.product, b.kind) for b in store.breaks())
+
+
+def test_an_exchange_file_confirms_withdraws_and_lists(store):
+    store.run(BEFORE, action(factor("0.8"), "OPT", "FUT", new_strikes=["32", "36"]))
+
+    (loaded,) = store.load(AFTER)
+
+    assert options(store) == EXCHANGE
+    assert {s.status for s in store.series()} == {"active"}
+    assert (loaded.counts["confirmed"], loaded.counts["withdrawn"], loaded.counts["listed"]) == (1, 3, 1)
+    assert store.breaks() == []
+
+
+def test_a_differing_result_stays_and_is_a_break_until_it_is_corrected(store):
+    store.run(BEFORE, action(factor("0.79"), "OPT", "FUT"))
+
+    store.load(AFTER)
+
+    assert kinds(store) == [("FUT", "figures"), ("OPT", "figures")]
+    assert [o for o in options(store) if o[1]] == [("31.60", 1, 127), ("34.76", 1, 127), ("37.92", 1, 127)]
+    store.correct("Example", action(factor("0.8"), "OPT", "FUT"), reason="wrong factor")
+    assert store.breaks() == []
+    assert options(store) == EXCHANGE
+
+
+def test_a_missed_action_is_found_with_its_factor_and_clears_when_it_is_recorded(store):
+    store.load(BEFORE, positions(held(call("40.00"), 5)))
+
+    store.load(AFTER)
+
+    assert [(b.product, b.kind, b.implied_factor) for b in store.breaks()] == [
+        ("FUT", "missed_action", D("0.8")),
+        ("OPT", "missed_action", D("0.8")),
+    ]
+    store.run(action(factor("0.8"), "OPT", "FUT"))
+    assert store.breaks() == []
+    assert options(store) == EXCHANGE
+    assert [(p.strike, p.version, p.long) for p in store.positions()] == [(32, 1, 5)]
+
+
+def test_a_missed_action_is_found_when_no_original_series_was_ever_loaded(store):
+    store.load(BEFORE)
+
+    store.load(settlement(EX, [("80.00", 1, 125), ("40.00", 0, 100)], [100]))
+
+    assert [(b.product, b.kind, b.implied_factor) for b in store.breaks()] == [("OPT", "missed_action", D("0.8"))]
+
+
+def test_an_announced_action_that_the_exchange_has_applied_is_a_break_until_it_is_adjusted(store):
+    store.load(BEFORE)
+    store.announce(action(factor("0.8"), "OPT", "FUT"))
+
+    store.load(AFTER)
+
+    assert kinds(store) == [("FUT", "unapplied_action"), ("OPT", "unapplied_action")]
+    store.adjust("Example")
+    assert (store.breaks(), options(store)) == ([], EXCHANGE)
+
+
+def test_an_action_that_the_exchange_did_not_apply_is_a_break_until_it_is_withdrawn(store):
+    store.run(BEFORE, action(factor("0.8")))
+
+    store.load(settlement(EX, [("40.00", 0, 100), ("44.00", 0, 100), ("48.00", 0, 100)], [100]))
+
+    assert kinds(store) == [("OPT", "figures")]
+    store.correct("Example", reason="postponed", withdraw=True)
+    assert store.breaks() == []
+    assert options(store) == [("40.00", 0, 100), ("44.00", 0, 100), ("48.00", 0, 100)]
+
+
+def test_an_accepted_break_keeps_our_figures_and_is_not_raised_again(store):
+    store.load(settlement(CUM, futures=[100]), settlement(EX, futures=[125]))
+
+    accepted = store.accept("FUT-B1", note="not ours")
+    store.load(settlement("2026-05-05", futures=[125]))
+
+    assert (accepted.status, accepted.note, store.breaks()) == ("accepted", "not ours", [])
+    assert standing(store) == [(None, 0, "100")]
+
+
+def test_adopting_a_break_takes_the_exchange_s_figures_from_the_file_s_day(store):
+    store.load(settlement(CUM, futures=[100]), settlement(EX, futures=[125]))
+
+    store.accept("FUT-B1", note="the notice is lost", adopt=True)
+
+    assert (standing(store, as_of=CUM), standing(store, as_of=EX)) == ([(None, 0, "100")], [(None, 0, "125")])
+
+
+def test_loading_both_days_again_changes_nothing(store):
+    store.load(BEFORE, AFTER)
+    before = log(store)
+
+    store.load(AFTER, BEFORE)
+
+    assert log(store) == before
+
+
+def test_a_series_that_is_gone_is_delisted_without_a_break(store):
+    store.load(BEFORE, settlement(EX, [("40.00", 0, 100)]))
+
+    assert (len(store.series(as_of=CUM)), standing(store), store.breaks()) == (4, [("40.00", 0, "100")], [])
+
+
+def test_a_table_of_our_own_never_delists(store):
+    store.load(BEFORE, series(call("40.00"), date=EX))
+
+    assert len(store.series()) == 4
+
+
+def test_an_earlier_day_can_be_loaded_later(store):
+    store.load(series(call(price="3.50"), date=EX))
+
+    store.load(series(call(price="3.00")))
+
+    assert [(s.id, s.settlement_price) for day in (CUM, EX) for s in store.series(as_of=day)] == [
+        ("OPT-000001", D("3.00")),
+        ("OPT-000001", D("3.50")),
+    ]
+
+
+def test_an_earlier_day_is_not_linked_across_an_adjustment(store):
+    store.load(AFTER)
+
+    (loaded,) = store.load(BEFORE)
+
+    assert store.series(as_of=CUM) == []
+    assert any("an adjustment lies between" in warning for warning in loaded.warnings)
+
+
+def test_rows_of_products_never_loaded_are_counted_and_kept_out(store):
+    store.load(BEFORE)
+
+    (loaded,) = store.load(positions(held(call(), 5), held(future(product="FDAX"), 1), held(call(product="ALV"), 1)))
+
+    assert (loaded.counts, len(store.positions())) == ({"kept out": 2}, 1)
+
+
+def test_all_unlisted_positions_are_reported_at_once(store):
+    store.load(BEFORE)
+
+    with pytest.raises(Refusal, match=r"(?s)line 2.*Nearest strikes: 40.00, 44.00.*line 4"):
+        store.load(positions(held(call("41.00"), 1), held(call(), 1), held(call("99.00"), 1)))
+
+    assert store.positions() == []
+
+
+def test_a_positions_file_replaces_its_accounts_and_partial_only_its_products(store):
+    store.load(BEFORE, positions(held(call(), 5), held(future(), 2), held(call(), 7, "A2")))
+
+    store.load(positions(held(call(), 6), date=EX), partial=True)
+    store.load(positions(held(call(), 8), date="2026-05-05"))
+
+    def book(day):
+        return [(p.account, p.product, p.long) for p in store.positions(as_of=day)]
+
+    assert book(EX) == [("A1", "FUT", 2), ("A1", "OPT", 6), ("A2", "OPT", 7)]
+    assert book("2026-05-05") == [("A1", "OPT", 8), ("A2", "OPT", 7)]
+
+
+def test_a_reply_without_sizes_is_listed_but_not_adjusted_on_a_guess(store):
+    row = '{"Product":"OPT","CallPut":"C","Strike":40,"VersionNr":0,"ExpirationDate":"2026-12-18"}'
+    reply = File("reply.json", f'{{"data":{{"Contracts":{{"date":"{CUM}","data":[{row}]}}}}}}'.encode())
+    store.load(reply, products({"product": "OPT", "currency": "EUR"}), series(call("44.00")))
+
+    with pytest.raises(Refusal, match="size of OPT 2026-12-18 C 40"):
+        store.run(action(factor("0.8")))
+
+
+def test_the_november_2015_file_flags_the_adjusted_products_but_not_hermes(shared, tmp_path):
+    # Those whose versions or sizes differ between the two files, less HMI and HMIH.
+    adjusted = (
+        "ABEL ANN ATC ATCF CIL CILF CSGE CSGH CSGN DCS DTVF ELV ELVG EMSN FLNH GFJ HOLH HOLN IIIF IXD IXDM KABN KPN "
+        "KPNG NXTI NXTJ RGS RGSH RHK SCB SIX2 STAG TNM UBSE UBSH UBSN VVU VVUG ZDOJ"
+    )
+    with Exday(tmp_path / "market.db") as store:
+        store.run(shared / "market/settlement-2015-06-03.zip", shared / "hermes-2015/action.json")
+
+        store.load(shared / "market/settlement-2015-11-27.zip")
+
+        assert kinds(store) == [(code, "missed_action") for code in adjusted.split()]
+        assert len(store.series()) == 221_451
