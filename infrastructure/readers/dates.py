@@ -28,7 +28,7 @@ _SPELLINGS = [
     re.compile(pattern, re.ASCII)
     for pattern in (
         r"(?P<y>\d{4})([-/.])(?P<m>\d\d?)\2(?P<d>\d\d?)",
-        r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)",
+        r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)(?:\.0)?",
         rf"(?P<d>\d\d?)\. ?(?P<m>\d\d?)\. ?{_YEAR}",
         rf"(?P<d>\d\d?)(?:st|nd|rd|th)?[-./ ]*(?P<m>[a-zä]+)[-.,/ ]*{_YEAR}",
         r"(?P<m>[a-zä]+)[-./ ]*(?P<d>\d\d?)(?:st|nd|rd|th)?[-,/ ]+(?P<y>\d{4})",

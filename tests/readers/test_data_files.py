@@ -197,11 +197,12 @@ class TestOwnTables:
             "Book of 3 June; by product\n\n" + POSITIONS.replace("\n", "\r\n,,,\r\n"),
             POSITIONS.replace("\n", ",note\n"),
             "a,b," * 30 + "\n" + "\n".join('"' + line.replace(",", '";"') + '"' for line in POSITIONS.splitlines()),
+            POSITIONS.replace("2015-12-18", "20151218.0").replace(",0,", ",0.0,"),
             zipped(POSITIONS),
             workbook(SHEET),
             workbook([["Read me"]], [["Book"], [], *SHEET], top=2),
         ],
-        ids=range(18),
+        ids=range(19),
     )
     def test_an_ordinary_variant_gives_what_the_clean_file_gives(self, variant):
         assert holdings(variant) == HELD
