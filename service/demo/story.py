@@ -27,7 +27,7 @@ def _announce(day: str, company: str, what: str) -> Step:
 
 
 def _load(day: str, what: str) -> Step:
-    return Step(day, "load", what, lambda exday: exday.load(*_shipped("book", day), partial=True))
+    return Step(day, "load", what, lambda exday: exday.load(*_shipped("book", day), date=day, partial=True))
 
 
 def _close(day: str, what: str) -> Step:

@@ -85,19 +85,19 @@ def _correction(screen: Screen, result: Result) -> None:
     for action, changes in groupby(result.changes, lambda change: change.action):
         screen.heading(f"Changed by this correction: {action}")
         rows = Counter(
-            (product_of(c.series), *_moves(c.was, c.now, *Figures.__struct_fields__), _fate(c.was, c.now))
+            (product_of(c.series), *_moves(c.was, c.now, "strike", "size", "settlement_price"), _fate(c.was, c.now))
             for c in changes
         )
-        screen.table(
-            ("Product", "Strike", "Version", "Size", "Price", "Note", "Series"), [(*r, n) for r, n in rows.items()]
-        )
+        screen.table(("Product", "Strike", "Size", "Price", "Note", "Series"), [(*r, n) for r, n in rows.items()])
     if result.booked:
         cash_by_account(screen, "Cash reversed and rebooked, net", result.booked)
     screen.notes("Later actions made again", result.redone)
 
 
 def _fate(was: Figures | None, now: Figures | None) -> str:
-    return "undone" if now is None else "newly adjusted" if was is None else ""
+    if was is None or now is None:
+        return "undone" if now is None else "newly adjusted"
+    return "" if was.version == now.version else f"version {was.version} -> {now.version}"
 
 
 def show_day(screen: Screen, day: DayClosed) -> None:
