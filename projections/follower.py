@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from exday.domain.events import EVENTS, CommandCompleted, Event
-from exday.infrastructure.store.database import Database, Row
+from exday.infrastructure.store.database import CONSUMERS, Database, Row
 from exday.infrastructure.store.mapper import Stamp
 from exday.projections import actions, breaks, cash, daily, positions, series, trail
 from exday.projections.reader import Feed
@@ -13,6 +13,7 @@ FEEDS: list[Feed] = [
     *series.FEEDS, *daily.FEEDS, *positions.FEEDS, *cash.FEEDS, *actions.FEEDS, *breaks.FEEDS,
 ]  # fmt: skip
 TABLES = [*dict.fromkeys(table for table, _, _ in FEEDS), trail.COMMANDS]
+STORE_TABLES = [*TABLES, CONSUMERS]
 
 _BY_TYPE = {
     kind: [(table.name, project) for table, kinds, project in FEEDS if issubclass(kind, kinds)]

@@ -1,6 +1,5 @@
 """The audit trail: the commands, and the events of the log or of one series."""
 
-import time
 from collections.abc import Iterator
 
 import msgspec
@@ -56,4 +55,4 @@ def follow(database: Database, after: int) -> Iterator[LoggedEvent]:
         reader = Reader.at(database)
         yield from events(reader, after)
         after = max(after, reader.position)
-        time.sleep(POLL_SECONDS)
+        database.wait(POLL_SECONDS)

@@ -1,9 +1,11 @@
+import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from exday import Exday
+from servers import PostgresServer, empty_database
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -21,10 +23,26 @@ def shared():
     return SHARED
 
 
+@pytest.fixture(scope="session")
+def postgres():
+    """The URL of a server on which tests may create schemas: the one in EXDAY_TEST_POSTGRES, or one of their own."""
+    if url := os.environ.get("EXDAY_TEST_POSTGRES"):
+        yield url
+        return
+    with PostgresServer() as server:
+        yield server.url
+
+
 @pytest.fixture
-def db(tmp_path):
-    """The location of an empty store."""
-    return str(tmp_path / "exday.db")
+def postgres_db(postgres):
+    with empty_database(postgres) as url:
+        yield url
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def db(request, tmp_path):
+    """The location of an empty store, of each kind in turn."""
+    return str(tmp_path / "exday.db") if request.param == "sqlite" else request.getfixturevalue("postgres_db")
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """What exday asks of a database. SQL is written once, with `?` for parameters."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
@@ -23,6 +24,20 @@ class Table(Struct, frozen=True):
     key: str
     integers: str = "position"
     indexes: tuple[str, ...] = ()
+
+    def create(self, text: str, integer: str, options: str = "") -> list[str]:
+        """The statements that make it, given a database's two column types."""
+        columns = ", ".join(f"{c} {integer if c in self.integers.split() else text}" for c in self.columns.split())
+        indexes = (f"CREATE INDEX {self.name}_{n} ON {self.name} ({on})" for n, on in enumerate(self.indexes, 1))
+        return [f"CREATE TABLE {self.name} ({columns}, PRIMARY KEY ({self.key})) {options}", *indexes]
+
+
+CONSUMERS = Table("consumers", "name position error updated_at", "name")
+"""What relays and downstream projections last reported. It is no part of the record, and its rows are updated."""
+
+
+class ConnectionLost(StoreUnavailable):
+    """The server went away. If that was during a commit, the commit may have landed."""
 
 
 class Database(ABC):
@@ -50,6 +65,10 @@ class Database(ABC):
     def savepoint(self) -> AbstractContextManager[None]:
         """An exception undoes what was written inside."""
 
+    def wait(self, seconds: float) -> None:
+        """Sleep until there may be new events, and at most this long."""
+        time.sleep(seconds)
+
     @abstractmethod
     def close(self) -> None: ...
 
@@ -62,8 +81,12 @@ def check_format(found: int, where: str) -> None:
 
 
 def connect(location: str) -> Database:
+    if location.lower().startswith(("postgresql://", "postgres://")):
+        from exday.infrastructure.store.postgres import PostgreSQL
+
+        return PostgreSQL(location)
     if "://" in location:
-        raise StoreUnavailable("The store is given as a URL, but only SQLite files are supported.", "Give a file path.")
+        raise StoreUnavailable("The store's URL is not PostgreSQL's.", "Give a file path or a postgresql:// URL.")
     from exday.infrastructure.store.sqlite import SQLite
 
     return SQLite(location)

@@ -5,6 +5,7 @@ import sqlite3
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 
 from exday.domain.errors import StoreUnavailable
 from exday.infrastructure.store.database import FORMAT, Database, Row, Table, check_format
@@ -81,7 +82,7 @@ class SQLite(Database):
             connection.execute("BEGIN IMMEDIATE")
             try:
                 if not self.exists():
-                    for statement in [*LOG, *(statement for table in tables for statement in _create(table))]:
+                    for statement in chain(LOG, *(t.create("TEXT", "INTEGER", "WITHOUT ROWID") for t in tables)):
                         connection.execute(statement)
                 yield
                 connection.execute("COMMIT")
@@ -118,11 +119,3 @@ class SQLite(Database):
         if self._open is not None:
             self._open.close()
             self._open = None
-
-
-def _create(table: Table) -> Iterator[str]:
-    integers = table.integers.split()
-    columns = ", ".join(f"{name} {'INTEGER' if name in integers else 'TEXT'}" for name in table.columns.split())
-    yield f"CREATE TABLE {table.name} ({columns}, PRIMARY KEY ({table.key})) WITHOUT ROWID"
-    for number, index in enumerate(table.indexes, 1):
-        yield f"CREATE INDEX {table.name}_{number} ON {table.name} ({index})"

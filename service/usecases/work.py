@@ -18,7 +18,7 @@ from exday.domain.numbers import EXACT
 from exday.domain.product import Product
 from exday.domain.series import ContractSeries
 from exday.domain.views import Action, Result
-from exday.infrastructure.store.database import Database
+from exday.infrastructure.store.database import ConnectionLost, Database
 from exday.infrastructure.store.mapper import Stamp, Writer, to_event
 from exday.projections import actions, follower, tasks
 from exday.projections.reader import Reader
@@ -27,6 +27,7 @@ T = TypeVar("T")
 Progress = Callable[[str, int, int], None]
 
 BATCH = 10_000
+TRIES = 5
 
 
 class Work:
@@ -143,19 +144,31 @@ class _NothingToStore(Exception):
 def execute(
     database: Database, name: str, actor: str, decide: Callable[[Work], T], dry_run: bool, progress: Progress | None
 ) -> tuple[T, bool]:
-    """The answer, and whether anything was stored. A dry run does all the same work and rolls it back."""
-    try:
-        with localcontext(EXACT), database.transaction(follower.TABLES):
-            work = Work(database, Stamp(_now(database), actor, uuid.uuid4().hex[:16]), progress)
-            answer = decide(work)
-            if dry_run and isinstance(answer, Result):
-                answer.dry_run = True
-            if dry_run or work.position == work.start:
-                raise _NothingToStore
-            work.complete(name)
-    except _NothingToStore:
-        return answer, False
-    return answer, True
+    """The answer, and whether anything was stored. A dry run does all the same work and rolls it back.
+
+    If the connection is lost, the command starts again; the log then tells whether its commit had landed.
+    """
+    command = uuid.uuid4().hex[:16]
+    answers: list[T] = []
+    for tries_left in reversed(range(TRIES)):
+        try:
+            with localcontext(EXACT), database.transaction(follower.STORE_TABLES):
+                if answers and database.query("SELECT 1 FROM log WHERE stream = ?", f"command:{command}"):
+                    break
+                work = Work(database, Stamp(_now(database), actor, command), progress)
+                answers.append(answer := decide(work))
+                if dry_run and isinstance(answer, Result):
+                    answer.dry_run = True
+                if dry_run or work.position == work.start:
+                    raise _NothingToStore
+                work.complete(name)
+            break
+        except _NothingToStore:
+            return answers[-1], False
+        except ConnectionLost:
+            if not tries_left:
+                raise
+    return answers[-1], True
 
 
 def _now(database: Database) -> datetime:
