@@ -248,3 +248,10 @@ class Reconciliation(Struct):
     breaks: list[Mismatch]
     not_covered: list[str]
     warnings: list[str] = []
+
+
+class Copied(Struct):
+    """How many events were new to the copy, and where it stands now."""
+
+    events: int
+    position: int

@@ -3,6 +3,7 @@
 import getpass
 import os
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
 from datetime import date, datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, Literal, Self, TypedDict, TypeVar, Unpack
@@ -58,19 +59,29 @@ class Exday:
     """One store. Each command is one transaction, can be repeated, and raises a `Refusal` with nothing stored.
 
     Queries take `as_of`, the business date, and `known_at`, the point up to which the log is read.
-    An instance belongs to one thread at a time.
+    They go to `read_db`, a replica, if there is one. An instance belongs to one thread at a time.
     """
 
     def __init__(
-        self, db: str | os.PathLike[str] | None = None, *, actor: str | None = None, progress: Progress | None = None
+        self,
+        db: str | os.PathLike[str] | None = None,
+        *,
+        actor: str | None = None,
+        progress: Progress | None = None,
+        read_db: str | None = None,
     ) -> None:
         self._database = connect(os.fspath(db or os.environ.get("EXDAY_DB") or "exday.db"))
+        replica = read_db or (None if db else os.environ.get("EXDAY_READ_DB"))
+        self._replica = connect(os.fspath(replica)) if replica else None
+        self._written = 0
         self._actor, self._progress = actor or os.environ.get("EXDAY_ACTOR"), progress
         self.changed = False
         """Whether the last command stored anything."""
 
     def close(self) -> None:
         self._database.close()
+        if self._replica:
+            self._replica.close()
 
     def __enter__(self) -> Self:
         return self
@@ -83,10 +94,26 @@ class Exday:
 
         self.changed = False
         answer, self.changed = execute(self._database, name, self._actor or _user(), decide, dry_run, self._progress)
+        if self._replica:
+            self._written = Reader.at(self._database).position
         return answer
 
     def _reader(self, as_of: Day | None = None, known_at: Moment | None = None) -> Reader:
-        return Reader.at(self._database, None if as_of is None else to_date(as_of), known_at)
+        """On the replica, unless that has not yet seen this instance's own commands or the moment asked for."""
+        database = self._database
+        if self._replica and known_at is None and Reader.at(self._replica).position >= self._written:
+            database = self._replica
+        elif self._replica and known_at is not None:
+            needed = Reader.at(database, known_at=known_at).position
+            database = self._replica if Reader.at(self._replica).position >= needed else database
+        return Reader.at(database, None if as_of is None else to_date(as_of), known_at)
+
+    def copy(self, target: str | os.PathLike[str]) -> views.Copied:
+        """Copy the log, unchanged, into an empty store or onto an earlier copy."""
+        from exday.usecases import copying
+
+        with closing(connect(os.fspath(target))) as database:
+            return copying.copy(self._reader(), database, self._progress)
 
     def load(
         self,
@@ -197,9 +224,9 @@ class Exday:
 
     def close_day(self, day: Day, *, dry_run: bool = False) -> views.DayClosed:
         """The evening job: apply what is due, book variation margin, expire, delist, and list what waits."""
-        from exday.usecases import closing
+        from exday.usecases.closing import close_day
 
-        return self._command("close-day", lambda work: closing.close_day(work, to_date(day)), dry_run)
+        return self._command("close-day", lambda work: close_day(work, to_date(day)), dry_run)
 
     def accept(self, break_id: str, *, note: str, adopt: bool = False) -> views.Break:
         """Clear a break with a note. With `adopt`, the series take the file's figures."""

@@ -9,13 +9,12 @@ from msgspec.structs import replace
 
 from exday.domain.action import CorporateAction, action_id
 from exday.domain.action_state import ActionState
-from exday.domain.errors import BadInput, Conflict, MissingInput
+from exday.domain.errors import BadInput, Conflict
 from exday.domain.kinds import parse_terms
 from exday.domain.notice import Document, Notice
 from exday.domain.series import ContractSeries
 from exday.infrastructure import calendars
 from exday.infrastructure.readers.files import File
-from exday.projections import series
 from exday.usecases.work import Work
 
 
@@ -61,7 +60,6 @@ def announce(work: Work, filed: Filed) -> str:
             f'Use `exday {command} {known.id} FILE --reason ...`. If it is another action, give it an "id" of its own.',
             file=name,
         )
-    _refuse_if_nothing_is_loaded(work, notice, name)
     action = work.action(action_id(notice))
     action.announce(notice, cum_day_of(notice), filed.document)
     work.save(action)
@@ -76,16 +74,6 @@ def _already_known(work: Work, notice: Notice) -> ActionState | None:
     alike = [s for s in states.values() if set(s.notice.isins) == set(notice.isins) and s.notice.kind == notice.kind]
     on_its_day = [s for s in alike if any(n.ex_date == notice.ex_date for n in work.action(s.id).notices)]
     return next(iter(on_its_day + [s for s in alike if s.status == "announced"]), None)
-
-
-def _refuse_if_nothing_is_loaded(work: Work, notice: Notice, name: str | None) -> None:
-    codes = [product.code for product in notice.products]
-    if not any(series.lives(work.reader, code) for code in codes):
-        raise MissingInput(
-            f"None of the notice's products ({', '.join(codes)}) is loaded.",
-            "Load their series first, with `exday load`.",
-            file=name,
-        )
 
 
 def amend(work: Work, id: str, filed: Filed | None, cum_day: date | None, reason: str) -> str:
@@ -115,7 +103,6 @@ def amend(work: Work, id: str, filed: Filed | None, cum_day: date | None, reason
             and same_facts(notice, other.notice)
         ):
             raise Conflict(f"This notice is already on record as {other.id}.", "Cancel one of the two.", file=name)
-    _refuse_if_nothing_is_loaded(work, notice, name)
     codes = was.codes
     action.amend(notice, cum_day_of(notice), filed.document, reason)
     work.save(action)

@@ -15,6 +15,8 @@ from exday.domain.series import ContractSeries
 from exday.projections import daily, positions
 from exday.usecases.work import Work
 
+NEVER_LOADED = "never loaded"
+
 
 class Notes(Struct):
     """What an adjustment has to say about itself."""
@@ -53,6 +55,11 @@ def scopes(work: Work, state: ActionState, terms: Terms, notes: Notes) -> list[S
             notes.skipped.append(Skipped(named.code, scope))
         else:
             found.append(scope)
+    if not found and all(skipped.reason == NEVER_LOADED for skipped in notes.skipped):
+        raise MissingInput(
+            f"None of the notice's products ({', '.join(sorted(state.codes))}) is loaded.",
+            "Load their series first, with `exday load`.",
+        )
     return found
 
 
@@ -61,7 +68,7 @@ def _scope(work: Work, state: ActionState, terms: Terms, named: ProductDetails, 
     code, cum_day, is_option = named.code, state.cum_day, named.type == "option"
     all_series = work.series_of(code)
     if not all_series:
-        return "never loaded"
+        return NEVER_LOADED
     if terms.treatment == "dividend" and named.type != "tracking_future":
         return "an ordinary dividend adjusts stock tracking futures only"
     if any((one.listing.right is not None) != is_option for one in all_series.values()):

@@ -118,7 +118,7 @@ class Work:
         if self._unwritten:
             batch, self._unwritten, state = self._unwritten, [], self._writer.state
             self._database.append((stream, version, type(e).__name__, state(e), at) for at, stream, version, e in batch)
-            follower.project(self._database, self._stamp, ((at, stream, e) for at, stream, _, e in batch))
+            follower.project(self._database, ((at, stream, e) for at, stream, _, e in batch), lambda _: self._stamp)
 
     @contextmanager
     def attempt(self) -> Iterator[None]:

@@ -1,0 +1,28 @@
+"""The command that copies a store."""
+
+import click
+
+from exday.cli.command import Answer, command
+from exday.cli.screens.screen import counted
+from exday.client import Exday
+from exday.domain.errors import BadInput
+from exday.domain.views import Copied
+from exday.infrastructure.writers.tables import table_of
+
+
+@command("backup.db", "exday.db postgresql://exday@localhost/exday")
+@click.argument("stores", metavar="[SOURCE] TARGET", nargs=-1, required=True)
+def copy(exday: Exday, stores: tuple[str, ...]) -> Answer[Copied]:
+    """Copy the log, unchanged, to another store.
+
+    Each is a file or a postgresql:// URL; SOURCE is --db unless it is given. An earlier copy is brought up to date.
+    """
+    if len(stores) > 2:
+        raise BadInput("There are more than two stores.", "Give [SOURCE] TARGET.")
+    if len(stores) == 2:
+        with Exday(stores[0]) as source:
+            done = source.copy(stores[1])
+    else:
+        done = exday.copy(stores[0])
+    said = f"Copied {counted(done.events, 'event')}. The copy stands at position {done.position}."
+    return Answer(done, lambda screen, _: screen.line(said), table_of(Copied, [done]))

@@ -1,0 +1,25 @@
+"""Copying a log, byte for byte, into another store. It is also the backup."""
+
+from exday.domain.errors import Conflict, NotFound
+from exday.domain.views import Copied
+from exday.infrastructure.store.database import Database
+from exday.projections import follower
+from exday.projections.reader import Reader
+from exday.usecases.work import Progress
+
+
+def copy(source: Reader, target: Database, progress: Progress | None) -> Copied:
+    """One transaction in the target. A target that holds an earlier copy gets only what has come since."""
+    if not source.position:
+        raise NotFound("The store to copy is empty, or does not exist.", "Check its name.")
+    with target.transaction(follower.STORE_TABLES):
+        has = Reader.at(target).position
+        last = "SELECT stream, state FROM log WHERE position = ?"  # it names its command, whose id is random
+        if has > source.position or target.query(last, has) != source.query(last, has):
+            raise Conflict("The target holds events that the source does not.", "Copy into an empty store.")
+        for rows in follower.pages(source, has):
+            target.append((stream, version, topic, state.encode(), at) for at, stream, version, topic, state in rows)
+            follower.project_stored(target, rows)
+            if progress:
+                progress("Copying", rows[-1][0] - has, source.position - has)
+    return Copied(source.position - has, source.position)
