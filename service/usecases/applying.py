@@ -21,13 +21,16 @@ LARGE_ROUNDING = Decimal("0.01")
 """A size rounded by more than this part of itself is pointed out. Rounding a size near 100 moves it by half of that."""
 
 
-def apply(work: Work, id: str, given: dict[str, Prices]) -> None:
-    """No later action may stand on these series: `correcting` sees to that."""
+def apply(work: Work, id: str, given: dict[str, Prices], *, again: bool = False) -> None:
+    """No later action may stand on these series: `correcting` sees to that.
+
+    One that is applied `again` does not wait for earlier open actions, or two late ones would block each other.
+    """
     states = work.states()
     state, notes = states[id], Notes()
     terms = parse_terms(state.notice.terms)
     before = [s for s in states.values() if s.sequence < state.sequence and s.codes & state.codes]
-    if first := next((s for s in before if s.status == "announced"), None):
+    if not again and (first := next((s for s in before if s.status == "announced"), None)):
         raise MissingInput(
             f"{first.id} goes before {id} on the same products, and is not applied yet.",
             'Adjust or cancel it first. For two actions of one day, "order" in an action file sets which goes first.',

@@ -130,7 +130,7 @@ def _in_order(work: Work, was: ActionState, typed: dict[str, Prices], wish: Corr
         _withdraw_ladders_left_behind(work, state)
     for state in work.states().values():
         if state.id == id and state.status == "announced":
-            applying.apply(work, id, typed)
+            applying.apply(work, id, typed, again=wish is not None)
         elif state.id != id and state.id in touched:
             _redo(work, touched[state.id])
     for state in touched.values():
@@ -164,7 +164,7 @@ def _take_back(work: Work, state: ActionState, wish: Correction) -> None:
 
 def _redo(work: Work, was: ActionState) -> None:
     try:
-        applying.apply(work, was.id, was.fixed.given if was.fixed else {})
+        applying.apply(work, was.id, was.fixed.given if was.fixed else {}, again=True)
     except Refusal as refusal:
         raise type(refusal)(f"{was.id} has to be redone too, and cannot be: {refusal.cause}", refusal.remedy) from None
 
