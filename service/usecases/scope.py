@@ -73,7 +73,7 @@ def _scope(work: Work, state: ActionState, terms: Terms, named: ProductDetails, 
         return "an ordinary dividend adjusts stock tracking futures only"
     if any((one.listing.right is not None) != is_option for one in all_series.values()):
         raise BadInput(
-            f"The notice has {code} as {named.type}, but its loaded series are {'futures' if is_option else 'options'}.",
+            f"The notice has {code} as {named.type}, but its series are {'futures' if is_option else 'options'}.",
             "Check the product's type in the notice, and right and strike in the series file.",
         )
     living = [one for one in all_series.values() if one.outlives(cum_day)]
