@@ -16,9 +16,12 @@ class Finder:
 
     def __init__(self, batch: Batch, code: str, day: date) -> None:
         self._batch, self._day = batch, day
-        self._living = {
-            life.series.id: life for life in series.lives(batch.work.reader.on(day), code) if life.lives_on(day)
-        }
+        lives = series.lives(batch.work.reader.on(day), code)
+        first = min(life.listed_on for life in lives)
+        if day < first and not any(day < state.ex_date <= first for state in batch.actions_on(code)):
+            batch.warn(f"Rows of {day} are matched to the series of {first}, the first day that is loaded.")
+            day, lives = first, series.lives(batch.work.reader.on(first), code)
+        self._living = {life.series.id: life for life in lives if life.lives_on(day)}
         self._now: dict[tuple[object, ...], list[Life]] = defaultdict(list)
         self._before: dict[tuple[object, ...], list[Life]] = defaultdict(list)
         for life in self._living.values():

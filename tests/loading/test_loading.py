@@ -218,3 +218,10 @@ def test_the_november_2015_file_flags_the_adjusted_products_but_not_hermes(share
 
         assert kinds(store) == [(code, "missed_action") for code in adjusted.split()]
         assert len(store.series()) == 221_451
+
+
+def test_positions_from_before_the_first_loaded_day_are_used_and_noted_as_an_assumption(store):
+    result = store.run(BEFORE, positions(held(call("40.00"), 5), date="2026-04-28"), action(factor("0.8")))
+
+    assert [(p.strike, p.long) for p in store.positions()] == [(32, 5)]
+    assert any("2026-04-28" in assumption for assumption in result.assumptions)
