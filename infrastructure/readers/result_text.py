@@ -11,6 +11,7 @@ from exday.infrastructure.readers.decoding import decode_text
 from exday.infrastructure.readers.files import File
 
 MAX_BYTES = 2_000_000
+MAX_LINE = 5000
 
 _N = r"(?<![\w.,])\d{1,12}(?:[.,]\d{1,12}){0,4}(?![\d])"
 _ARROW = re.compile(r"[-–—=]{1,3} ?>|→")
@@ -79,7 +80,8 @@ def read_result(file: File) -> PublishedResult:
             headings = [words, *headings[:20]]
         if re.search(r"settlement|size|gr[öo]", line, re.I):
             of_prices = "settlement" in line.lower()
-        if len(line) > 5000 or (not _read_line(result, at, line, headings, of_prices) and re.search(r"\d ?[>=]|[>=] ?-?\d", line)):
+        understood = len(line) <= MAX_LINE and _read_line(result, at, line, headings, of_prices)
+        if not understood and re.search(r"\d ?[>=]|[>=] ?-?\d", line):
             result.unread.append(at)
     return result
 

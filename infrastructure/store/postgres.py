@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 import psycopg
-from psycopg.conninfo import conninfo_to_dict
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from exday.domain.errors import BadInput, StoreUnavailable
 from exday.infrastructure.store.database import FORMAT, ConnectionLost, Database, Row, Table, check_format
@@ -14,6 +14,8 @@ WRITE_LOCK = int.from_bytes(b"exday")
 """An advisory lock: unlike a table lock it exists before the schema does, and needs no right to UPDATE."""
 
 RECONNECT_SECONDS = 60
+PATIENCE = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
+"""Unless the URL says otherwise, a server that falls silent is given up after about a minute."""
 CHANNEL = "stored_events"
 TEXT = 'TEXT COLLATE "C"'
 
@@ -42,8 +44,8 @@ class PostgreSQL(Database):
             ) from None
         if "@" in str(parts.get("host", ""))[1:] or not str(parts.get("port") or 0).replace(",", "").isdecimal():
             raise BadInput("The PostgreSQL URL has no valid host and port.", "Escape @ and / in a password: %40, %2F.")
-        self._url, self._password = url, str(parts.get("password") or "")
-        self._timeout = parts.get("connect_timeout") or 10
+        self._conninfo = make_conninfo(url, **{name: value for name, value in PATIENCE.items() if name not in parts})
+        self._password = str(parts.get("password") or "")
         self._name = f"postgresql://{parts.get('host', '')}/{parts.get('dbname', '')}"
         self._open: psycopg.Connection[Row] | None = None
         self._was_reached = self._writing = self._listening = False
@@ -56,9 +58,7 @@ class PostgreSQL(Database):
         """A server that was there before is waited for, since it may be restarting."""
         for tries_left in reversed(range(RECONNECT_SECONDS * 4 if self._was_reached else 1)):
             try:
-                connection = psycopg.connect(
-                    self._url, autocommit=True, client_encoding="UTF8", connect_timeout=self._timeout
-                )
+                connection = psycopg.connect(self._conninfo, autocommit=True, client_encoding="UTF8")
                 connection.execute("SET jit = off; SET default_transaction_isolation = 'read committed'")
                 break
             except psycopg.OperationalError as error:
