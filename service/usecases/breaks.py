@@ -48,7 +48,7 @@ def raise_differences(
     differences: list[ev.Difference],
     source: Source,
 ) -> str | None:
-    """`action` made our figures; `pending` is announced, past its ex-date and not applied. No difference is raised twice."""
+    """`action` made our figures; `pending` is past its ex-date and not applied. Nothing is raised twice."""
     known = {
         (d.series, d.ours, d.theirs)
         for b in breaks.select(work.reader, code)
