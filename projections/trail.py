@@ -1,13 +1,13 @@
 """The audit trail: the commands, and the events of the log or of one series."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import msgspec
 
 from exday.domain.errors import NotFound
 from exday.domain.events import EVENTS, CommandCompleted, Event
 from exday.domain.views import LoggedEvent
-from exday.infrastructure.store.database import Database, Row, Table
+from exday.infrastructure.store.database import Row, Table
 from exday.infrastructure.store.mapper import Stamp, read_stored
 from exday.projections.reader import Reader, timestamp, to_date
 
@@ -44,15 +44,8 @@ def history(reader: Reader, series: str) -> list[LoggedEvent]:
     return list(_logged(reader, [row for row in rows if row[0] <= reader.position]))
 
 
-def events(reader: Reader, after: int) -> Iterator[LoggedEvent]:
+def events(reader: Reader, after: int, types: Sequence[str] = ()) -> Iterator[LoggedEvent]:
+    of_types = f" AND type IN ({', '.join('?' * len(types))})" if types else ""
+    page = f"{_SELECT} WHERE position > ? AND position <= ?{of_types} ORDER BY position"
     for start in range(max(after, 0), reader.position, PAGE):
-        page = f"{_SELECT} WHERE position > ? AND position <= ? ORDER BY position"
-        yield from _logged(reader, reader.query(page, start, min(start + PAGE, reader.position)))
-
-
-def follow(database: Database, after: int) -> Iterator[LoggedEvent]:
-    while True:
-        reader = Reader.at(database)
-        yield from events(reader, after)
-        after = max(after, reader.position)
-        database.wait(POLL_SECONDS)
+        yield from _logged(reader, reader.query(page, start, min(start + PAGE, reader.position), *types))

@@ -16,6 +16,8 @@ from exday.projections.actions import action_states
 from exday.projections.reader import Reader, to_date
 
 if TYPE_CHECKING:
+    from exday.projections.status import Status
+    from exday.projections.subscriptions import Command, Filters
     from exday.usecases.work import Work
 
 # Use cases are imported where they are called, so that a query starts without pydantic and the file readers.
@@ -288,18 +290,38 @@ class Exday:
         return trail.history(self._reader(as_of, known_at), series.upper())
 
     def events(
-        self, *, after: int = 0, as_of: Day | None = None, known_at: Moment | None = None
+        self,
+        *,
+        after: int = 0,
+        ends: bool = False,
+        as_of: Day | None = None,
+        known_at: Moment | None = None,
+        **filters: Unpack["Filters"],
     ) -> Iterator[views.LoggedEvent]:
-        """The log, in order."""
-        from exday.projections import trail
+        """The log, in order. With `ends`, a command's `CommandCompleted` passes the filters if another event did."""
+        from exday.projections.subscriptions import Selection
 
-        return trail.events(self._reader(as_of, known_at), after)
+        return Selection(self._database, **filters).events(self._reader(as_of, known_at), after, ends)
 
-    def follow(self, *, after: int = 0) -> Iterator[views.LoggedEvent]:
-        """The log, in order, and then each new event, without end."""
-        from exday.projections import trail
+    def follow(
+        self, *, after: int = 0, ends: bool = False, **filters: Unpack["Filters"]
+    ) -> Iterator[views.LoggedEvent]:
+        """`events`, and then each new event, without end."""
+        from exday.projections.subscriptions import Selection
 
-        return trail.follow(self._database, after)
+        return Selection(self._database, **filters).follow(after, ends)
+
+    def subscribe(self, *, after: int = 0, **filters: Unpack["Filters"]) -> Iterator["Command"]:
+        """Each whole command that has an event that fits the filters, without end."""
+        from exday.projections.subscriptions import Selection
+
+        return Selection(self._database, **filters).subscribe(after)
+
+    def status(self) -> list["Status"]:
+        """Each projection's and relay's position, lag and last error."""
+        from exday.projections import status
+
+        return status.select(self._database)
 
     def explain(
         self, action: str, *, series: str | None = None, as_of: Day | None = None, known_at: Moment | None = None

@@ -54,7 +54,7 @@ class PostgreSQL(Database):
         said = " ".join(str(error).split()).rstrip(".")
         return said.replace(self._password, "***") if self._password else said
 
-    def _connect(self) -> psycopg.Connection[Row]:
+    def connect(self) -> psycopg.Connection[Row]:
         """A server that was there before is waited for, since it may be restarting."""
         for tries_left in reversed(range(RECONNECT_SECONDS * 4 if self._was_reached else 1)):
             try:
@@ -75,7 +75,7 @@ class PostgreSQL(Database):
     @contextmanager
     def _connection(self) -> Iterator[psycopg.Connection[Row]]:
         if self._open is None:
-            self._open = self._connect()
+            self._open = self.connect()
         connection = self._open
         try:
             yield connection

@@ -1,0 +1,39 @@
+"""How far each reader of the log is."""
+
+from datetime import datetime
+from typing import Literal
+
+from msgspec import Struct
+
+from exday.infrastructure.store.database import Database
+from exday.projections.follower import TABLES
+from exday.projections.reader import Reader
+
+DOWNSTREAM = "projection:"
+"""What a downstream projection's name starts with among the consumers. The others are relays."""
+
+
+class Status(Struct):
+    """`lag` counts the events after `position`. A consumer's figures are those that it sent at `reported_at`."""
+
+    name: str
+    kind: Literal["built-in", "downstream", "relay"]
+    position: int
+    lag: int
+    error: str | None = None
+    reported_at: datetime | None = None
+
+
+def select(database: Database) -> list[Status]:
+    """Built-in projections are written in each command's own transaction, so they stand at the last command."""
+    reports, head = [], 0
+    if database.exists():
+        reports = database.query("SELECT name, position, error, updated_at FROM consumers ORDER BY name")
+        head = database.query("SELECT max(position) FROM log")[0][0] or 0
+    projected = min(Reader.at(database).position, head)
+    found = [Status(table.name, "built-in", projected, head - projected) for table in TABLES]
+    for name, position, error, moment in reports:
+        kind: Literal["downstream", "relay"] = "downstream" if name.startswith(DOWNSTREAM) else "relay"
+        reported = datetime.fromisoformat(moment)
+        found.append(Status(name.removeprefix(DOWNSTREAM), kind, position, max(head - position, 0), error, reported))
+    return found
