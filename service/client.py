@@ -323,6 +323,14 @@ class Exday:
 
         return status.select(self._database)
 
+    def relay(self, nats: str, *, stream: str = "exday", once: bool = False) -> int:
+        """Publish the log to NATS JetStream, without end; or with `once`, to its end, and answer with that position."""
+        import asyncio
+
+        from exday.usecases.relaying import Relay
+
+        return asyncio.run(Relay(self._database, nats, stream, once).run())
+
     def explain(
         self, action: str, *, series: str | None = None, as_of: Day | None = None, known_at: Moment | None = None
     ) -> views.Explanation:

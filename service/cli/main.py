@@ -19,7 +19,7 @@ SECTIONS = {
     "Apply": dict.fromkeys(["adjust", "close-day", "correct", "convert-sizes"], "adjusting"),
     "Look up": dict.fromkeys(["actions", "series", "positions", "cash", "result"], "queries") | {"export": "export"},
     "Audit": dict.fromkeys(["history", "explain", "events", "status"], "audit"),
-    "Keep the store": {"copy": "copying"},
+    "Keep the store": {"copy": "copying", "relay": "relay"},
     "Check against Eurex": dict.fromkeys(["reconcile", "breaks", "accept"], "checking"),
 }
 """Each command with its module in `exday.cli.commands`, under its heading in the help."""
