@@ -255,3 +255,44 @@ class Copied(Struct):
 
     events: int
     position: int
+
+
+class Checkpoint(Struct, omit_defaults=True):
+    """The log's size and Merkle root, signed. Bytes are hex. In a pack, `contents` is the manifest's SHA-256."""
+
+    size: int
+    root: str
+    signed_at: str
+    public_key: str
+    fingerprint: str
+    signature: str
+    contents: str | None = None
+
+
+class Problem(Struct):
+    """What `verify` found, and where."""
+
+    kind: Literal["log", "checkpoint", "projection", "arithmetic", "pack"]
+    position: int | None
+    detail: str
+
+
+class Verification(Struct, kw_only=True):
+    """`recomputed` counts the factors, adjustments, margins and reversals that were worked out again."""
+
+    ok: bool = False
+    events: int = 0
+    recomputed: int = 0
+    root: str | None = None
+    fingerprint: str | None = None
+    problems: list[Problem] = []
+
+
+class Changed(Struct):
+    """One figure of a series, position or cash total between two points of view. None is: not there."""
+
+    table: Literal["series", "positions", "cash"]
+    subject: str
+    field: str
+    before: str | None
+    after: str | None

@@ -48,6 +48,16 @@ class Reader:
         head = rows[0][0] or 0
         return cls(database, min(head, bound) if isinstance(bound, int) else head, as_of)
 
+    def at_command_end(self, *, later: bool = False) -> "Reader":
+        """At the end of the last whole command, or with `later`, of the one that this position lies in."""
+        sql = (
+            "SELECT min(position) FROM commands WHERE position >= ?"
+            if later
+            else "SELECT max(position) FROM commands WHERE position <= ?"
+        )
+        rows = self.query(sql, self.position)
+        return Reader(self.database, rows[0][0] or 0 if rows else 0, self.as_of)
+
     def on(self, day: date | None) -> "Reader":
         return Reader(self.database, self.position, day)
 
@@ -60,14 +70,19 @@ class Reader:
 
 
 def _bound(known_at: datetime | int | str) -> int | str:
+    if isinstance(known_at, int) or (isinstance(known_at, str) and known_at.isdecimal() and len(known_at) < 20):
+        return max(int(known_at), 0)
+    return moment(known_at, end_of_day=True)
+
+
+def moment(given: datetime | str, *, end_of_day: bool) -> str:
+    """A time as the commands' table has it. It is UTC unless it names a zone."""
     try:
-        if isinstance(known_at, int) or (isinstance(known_at, str) and known_at.isdecimal()):
-            return max(int(known_at), 0)
-        moment = datetime.fromisoformat(known_at) if isinstance(known_at, str) else known_at
-        if isinstance(known_at, str) and len(known_at) <= len("2026-03-26"):
-            moment = datetime.combine(moment.date(), time.max)
-        return timestamp(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
+        when = datetime.fromisoformat(given) if isinstance(given, str) else given
+        if end_of_day and isinstance(given, str) and len(given) <= len("2026-03-26"):
+            when = datetime.combine(when.date(), time.max)
+        return timestamp(when if when.tzinfo else when.replace(tzinfo=UTC))
     except (ValueError, OverflowError):
         raise BadInput(
-            f"{known_at!r} is neither a log position nor a time.", "Write it like 1520 or 2026-03-25T18:30:00Z."
+            f"{given!r} is not a time.", "Write it like 2026-03-25T18:30:00Z; --known-at also takes a log position."
         ) from None

@@ -16,7 +16,7 @@ COMMANDS = Table("commands", "position first id name actor recorded_at", "positi
 
 PAGE = 2000
 POLL_SECONDS = 0.2
-_SELECT = "SELECT position, stream, version, type, state FROM log"
+SELECT = "SELECT position, stream, version, type, state FROM log"
 
 
 def command_row(position: int, stamp: Stamp, event: CommandCompleted) -> Row:
@@ -38,14 +38,20 @@ def typed(logged: LoggedEvent) -> Event:
 
 
 def history(reader: Reader, series: str) -> list[LoggedEvent]:
-    rows = reader.query(f"{_SELECT} WHERE stream = ? ORDER BY version", series)
+    rows = reader.query(f"{SELECT} WHERE stream = ? ORDER BY version", series)
     if not rows:
         raise NotFound(f"There is no series {series}.", "`exday series --product CODE --all` shows the ids.")
     return list(_logged(reader, [row for row in rows if row[0] <= reader.position]))
 
 
-def events(reader: Reader, after: int, types: Sequence[str] = ()) -> Iterator[LoggedEvent]:
+def pages(reader: Reader, after: int = 0, types: Sequence[str] = ()) -> Iterator[list[Row]]:
+    """The log as it is stored, in pieces of bounded size: position, stream, version, type and state."""
     of_types = f" AND type IN ({', '.join('?' * len(types))})" if types else ""
-    page = f"{_SELECT} WHERE position > ? AND position <= ?{of_types} ORDER BY position"
+    page = f"{SELECT} WHERE position > ? AND position <= ?{of_types} ORDER BY position"
     for start in range(max(after, 0), reader.position, PAGE):
-        yield from _logged(reader, reader.query(page, start, min(start + PAGE, reader.position), *types))
+        yield reader.query(page, start, min(start + PAGE, reader.position), *types)
+
+
+def events(reader: Reader, after: int, types: Sequence[str] = ()) -> Iterator[LoggedEvent]:
+    for rows in pages(reader, after, types):
+        yield from _logged(reader, rows)

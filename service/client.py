@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Literal, Self, TypedDict, TypeVar, Unpack
 
 from exday.domain import views
+from exday.domain.errors import BadInput
 from exday.domain.inputs import NoticeReading
 from exday.infrastructure.readers.files import File
 from exday.infrastructure.store.database import connect
@@ -110,12 +111,12 @@ class Exday:
             database = self._replica if Reader.at(self._replica).position >= needed else database
         return Reader.at(database, None if as_of is None else to_date(as_of), known_at)
 
-    def copy(self, target: str | os.PathLike[str]) -> views.Copied:
-        """Copy the log, unchanged, into an empty store or onto an earlier copy."""
+    def copy(self, target: str | os.PathLike[str], *, known_at: Moment | None = None) -> views.Copied:
+        """Copy the log, unchanged, into an empty store or onto an earlier copy. Only whole commands are copied."""
         from exday.usecases import copying
 
         with closing(connect(os.fspath(target))) as database:
-            return copying.copy(self._reader(), database, self._progress)
+            return copying.copy(self._reader(None, known_at).at_command_end(), database, self._progress)
 
     def load(
         self,
@@ -334,10 +335,10 @@ class Exday:
     def explain(
         self, action: str, *, series: str | None = None, as_of: Day | None = None, known_at: Moment | None = None
     ) -> views.Explanation:
-        """Each figure with its formula, inputs, rounding and rule."""
+        """Each figure with its formula, inputs, rounding and rule. `action` may be a series' id or a cash position."""
         from exday.usecases import explaining
 
-        return explaining.explain(self._reader(as_of, known_at), action, series and series.upper())
+        return explaining.explain_from(self._reader(as_of, known_at), action, series and series.upper())
 
     def breaks(
         self, *, all: bool = False, as_of: Day | None = None, known_at: Moment | None = None
@@ -352,6 +353,76 @@ class Exday:
         from exday.usecases import reconciling
 
         return reconciling.reconcile(self._reader(None, known_at), action, _opened(file))
+
+    def audit(
+        self,
+        *,
+        action: str | None = None,
+        product: str | None = None,
+        account: str | None = None,
+        actor: str | None = None,
+        type: str | None = None,
+        since: datetime | str | None = None,
+        until: datetime | str | None = None,
+        as_of: Day | None = None,
+        known_at: Moment | None = None,
+    ) -> Iterator[views.LoggedEvent]:
+        """The events that meet all that is given. `since` and `until` bound the time of recording."""
+        from exday.projections import audit
+        from exday.projections.subscriptions import Selection
+
+        wish = audit.Search(Selection(self._database, type, product, action), account, actor, since, until)
+        return audit.search(self._reader(as_of, known_at), wish)
+
+    def diff(
+        self,
+        *,
+        product: str | None = None,
+        account: str | None = None,
+        from_day: Day | None = None,
+        to_day: Day | None = None,
+        known_from: Moment | None = None,
+        known_to: Moment | None = None,
+    ) -> list[views.Changed]:
+        """What differs in series, positions and cash between two dates, two moments of knowledge, or both."""
+        from exday.usecases.review import replaying
+
+        before, after = self._reader(from_day, known_from), self._reader(to_day, known_to)
+        return replaying.diff(before, after, product and product.upper(), account)
+
+    def rebuild(self) -> int:
+        """Make the projections anew from the log, and answer with the number of events."""
+        from exday.usecases.review import replaying
+
+        return replaying.rebuild(self._database, self._progress)
+
+    def verify(
+        self, pack: FileLike | None = None, *, checkpoint: FileLike | None = None, public_key: str | None = None
+    ) -> views.Verification:
+        """Check the store, or else an evidence pack. `public_key` pins the signer, by key or fingerprint."""
+        from exday.infrastructure.proofs.signing import read_checkpoint
+        from exday.usecases.review import pack_check, verifying
+
+        if (pack and checkpoint) or (public_key is not None and not (pack or checkpoint)):
+            raise BadInput(
+                "A pack brings its own checkpoint, and a public key needs one.", "Give a pack or --checkpoint."
+            )
+        if pack:
+            return pack_check.verify_pack(_opened(pack), public_key)
+        signed = read_checkpoint(_opened(checkpoint)) if checkpoint else None
+        return verifying.verify(self._database, signed, public_key, self._progress)
+
+    def checkpoint(self, *, key: str | None = None) -> views.Checkpoint:
+        """Sign the log's size and root. `key` is the key's file, which is made on first use."""
+        from exday.usecases.review import evidence
+
+        return evidence.checkpoint(self._reader(), key)
+
+    def evidence(self, action: str, *, key: str | None = None) -> bytes:
+        """An action's evidence pack, as a zip."""
+        from exday.usecases.review import evidence
+
+        return evidence.pack(self._reader(), action, key)
 
 
 def _user() -> str:

@@ -28,8 +28,10 @@ class Table(Struct, frozen=True):
     def create(self, text: str, integer: str, options: str = "") -> list[str]:
         """The statements that make it, given a database's two column types."""
         columns = ", ".join(f"{c} {integer if c in self.integers.split() else text}" for c in self.columns.split())
-        indexes = (f"CREATE INDEX {self.name}_{n} ON {self.name} ({on})" for n, on in enumerate(self.indexes, 1))
-        return [f"CREATE TABLE {self.name} ({columns}, PRIMARY KEY ({self.key})) {options}", *indexes]
+        indexes = (
+            f"CREATE INDEX IF NOT EXISTS {self.name}_{n} ON {self.name} ({on})" for n, on in enumerate(self.indexes, 1)
+        )
+        return [f"CREATE TABLE IF NOT EXISTS {self.name} ({columns}, PRIMARY KEY ({self.key})) {options}", *indexes]
 
 
 CONSUMERS = Table("consumers", "name position error updated_at", "name")
@@ -64,6 +66,10 @@ class Database(ABC):
     @abstractmethod
     def savepoint(self) -> AbstractContextManager[None]:
         """An exception undoes what was written inside."""
+
+    @abstractmethod
+    def empty(self, table: Table) -> None:
+        """Delete a projection's rows, or make its table again if it was dropped."""
 
     def wait(self, seconds: float) -> None:
         """Sleep until there may be new events, and at most this long."""

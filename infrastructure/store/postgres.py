@@ -119,6 +119,10 @@ class PostgreSQL(Database):
             for row in rows:
                 copy.write_row(row)
 
+    def empty(self, table: Table) -> None:
+        for statement in [*table.create(TEXT, "BIGINT"), f"DELETE FROM {table.name}"]:
+            self.query(statement)
+
     def exists(self) -> bool:
         # A query on the catalogue, since to_regclass may not see a table that was made while this one waited.
         sql = "SELECT 1 FROM pg_tables WHERE tablename = 'store_format' AND schemaname = ANY (current_schemas(false))"

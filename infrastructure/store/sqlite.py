@@ -11,6 +11,7 @@ from exday.domain.errors import StoreUnavailable
 from exday.infrastructure.store.database import FORMAT, Database, Row, Table, check_format
 
 LOCK_WAIT_SECONDS = 3600
+TYPES = "TEXT", "INTEGER", "WITHOUT ROWID"
 
 # `stored_events` has the layout of eventsourcing's SQLite recorder. The rowid is the position.
 LOG = [
@@ -64,6 +65,10 @@ class SQLite(Database):
                 events,
             )
 
+    def empty(self, table: Table) -> None:
+        for statement in [*table.create(*TYPES), f"DELETE FROM {table.name}"]:
+            self.query(statement)
+
     def exists(self) -> bool:
         if self._open is None and not os.path.exists(self._path):
             return False
@@ -82,7 +87,7 @@ class SQLite(Database):
             connection.execute("BEGIN IMMEDIATE")
             try:
                 if not self.exists():
-                    for statement in chain(LOG, *(t.create("TEXT", "INTEGER", "WITHOUT ROWID") for t in tables)):
+                    for statement in chain(LOG, *(t.create(*TYPES) for t in tables)):
                         connection.execute(statement)
                 yield
                 connection.execute("COMMIT")

@@ -20,6 +20,7 @@ SECTIONS = {
     "Look up": dict.fromkeys(["actions", "series", "positions", "cash", "result"], "queries") | {"export": "export"},
     "Audit": dict.fromkeys(["history", "explain", "events", "status"], "audit"),
     "Keep the store": {"copy": "copying", "relay": "relay"},
+    "Review": dict.fromkeys(["audit", "diff", "verify", "checkpoint", "evidence", "replay", "rebuild"], "review"),
     "Check against Eurex": dict.fromkeys(["reconcile", "breaks", "accept"], "checking"),
 }
 """Each command with its module in `exday.cli.commands`, under its heading in the help."""
@@ -59,7 +60,7 @@ Examples:
   exday series --product SHB --as-of 2026-03-25 --format csv
   exday adjust --help
 
-Exit codes: 0 done, or done already; 1 a break was found; 2 refused, with nothing stored.""",
+Exit codes: 0 done, or done already; 1 a break or fault was found; 2 refused, with nothing stored.""",
 )
 @click.option("--db", metavar="STORE", help=DB_HELP)
 @click.version_option(package_name="exday", message="exday %(version)s")

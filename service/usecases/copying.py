@@ -2,8 +2,9 @@
 
 from exday.domain.errors import Conflict, NotFound
 from exday.domain.views import Copied
+from exday.infrastructure.proofs import stored_tree
 from exday.infrastructure.store.database import Database
-from exday.projections import follower
+from exday.projections import follower, trail
 from exday.projections.reader import Reader
 from exday.usecases.work import Progress
 
@@ -17,9 +18,18 @@ def copy(source: Reader, target: Database, progress: Progress | None) -> Copied:
         last = "SELECT stream, state FROM log WHERE position = ?"  # it names its command, whose id is random
         if has > source.position or target.query(last, has) != source.query(last, has):
             raise Conflict("The target holds events that the source does not.", "Copy into an empty store.")
-        for rows in follower.pages(source, has):
-            target.append((stream, version, topic, state.encode(), at) for at, stream, version, topic, state in rows)
-            follower.project_stored(target, rows)
+        for rows in trail.pages(source, has):
+            if not rows:
+                break
+            stored_tree.append(
+                target, [(stream, version, topic, state.encode(), at) for at, stream, version, topic, state in rows]
+            )
+            follower.write(target, follower.rows_of_stored(rows))
             if progress:
                 progress("Copying", rows[-1][0] - has, source.position - has)
+        if (
+            stored_tree.latest(target, source.position).root
+            != stored_tree.latest(source.database, source.position).root
+        ):
+            raise Conflict("The log does not match its Merkle tree, and a copy would hide that.", "Run `exday verify`.")
     return Copied(source.position - has, source.position)

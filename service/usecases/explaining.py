@@ -5,12 +5,41 @@ from decimal import Decimal
 
 from exday.domain import events as ev
 from exday.domain import rules
+from exday.domain.contracts import product_of
 from exday.domain.errors import NotFound
 from exday.domain.numbers import rounded, text, trimmed
 from exday.domain.rules import Method
 from exday.domain.views import AdjustedSeries, Cash, Explanation, Step
-from exday.projections import results, trail
+from exday.projections import actions, cash, results, trail
+from exday.projections import series as series_view
 from exday.projections.reader import Reader
+
+
+def explain_from(reader: Reader, start: str, series: str | None) -> Explanation:
+    """From an action; from a series' id, through all its adjustments; or from the position of a cash row."""
+    if start.isdecimal() and start not in actions.action_states(reader):
+        rows = [row for row in cash.select(reader, after=min(int(start), 2**62) - 1) if row.position == int(start)]
+        if rows:
+            row = rows[0]
+            if row.reversal:  # it is explained by the row that it cancels
+                row = [
+                    r
+                    for r in cash.select(reader, action=row.action, account=row.account)
+                    if (r.series, r.kind) == (row.series, row.kind) and r.position < row.position
+                ][-1]
+            return explain(Reader(reader.database, row.position).at_command_end(later=True), row.action, row.series)
+    lives = [life for life in series_view.lives(reader, product_of(start.upper())) if life.series.id == start.upper()]
+    if not lives:
+        return explain(reader, start, series)
+    parts = [explain(reader, step.action, start.upper()) for step in lives[0].adjustments(reader.as_of)]
+    if not parts:
+        raise NotFound(f"{start} was never adjusted.", f"`exday history {start}` shows its events.")
+    last = parts[-1]
+    last.steps = [step for part in parts for step in part.steps]
+    earlier = tuple(ev.Input("earlier action", p.action, p.notice or "no notice", p.notice_sha256) for p in parts[:-1])
+    last.inputs = earlier + tuple(each for part in parts for each in part.inputs)
+    last.assumptions = tuple(dict.fromkeys(said for part in parts for said in part.assumptions))
+    return last
 
 
 def explain(reader: Reader, action: str, series: str | None) -> Explanation:

@@ -18,6 +18,7 @@ from exday.domain.numbers import EXACT
 from exday.domain.product import Product
 from exday.domain.series import ContractSeries
 from exday.domain.views import Action, Result
+from exday.infrastructure.proofs import stored_tree
 from exday.infrastructure.store.database import ConnectionLost, Database
 from exday.infrastructure.store.mapper import Stamp, Writer, to_event
 from exday.projections import actions, follower, tasks
@@ -117,8 +118,12 @@ class Work:
     def _flush(self) -> None:
         if self._unwritten:
             batch, self._unwritten, state = self._unwritten, [], self._writer.state
-            self._database.append((stream, version, type(e).__name__, state(e), at) for at, stream, version, e in batch)
-            follower.project(self._database, ((at, stream, e) for at, stream, _, e in batch), lambda _: self._stamp)
+            stored_tree.append(
+                self._database, [(stream, version, type(e).__name__, state(e), at) for at, stream, version, e in batch]
+            )
+            follower.write(
+                self._database, follower.rows_of(((at, stream, e) for at, stream, _, e in batch), lambda _: self._stamp)
+            )
 
     @contextmanager
     def attempt(self) -> Iterator[None]:

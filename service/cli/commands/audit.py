@@ -33,7 +33,10 @@ def history(exday: Exday, series_id: str, **given: Any) -> Answer[list[LoggedEve
 @click.option("--series", metavar="ID", help="Only this series.")
 @options.viewpoint
 def explain(exday: Exday, action: str, **given: Any) -> Answer[Explanation]:
-    """Show each figure's formula, inputs, rounding and rule."""
+    """Show each figure's formula, inputs, rounding and rule.
+
+    In place of ACTION, give a series' id, or the position of a row that `exday cash` shows.
+    """
     found = exday.explain(action, **given)
     return Answer(found, show_explanation, table_of(Step, found.steps))
 

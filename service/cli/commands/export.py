@@ -27,7 +27,7 @@ def export(exday: Exday, action: str, output: str, as_of: str | None, known_at: 
     if path.suffix.lower() != ".xlsx":
         raise BadInput("A workbook's name ends in .xlsx.", "For CSV or JSON, use `exday result --format`.", file=output)
     result = exday.result(action, as_of=as_of, known_at=known_at)
-    _replace(path, workbook(result, exday.positions(as_of=as_of or result.ex_date, known_at=known_at)))
+    write_file(path, workbook(result, exday.positions(as_of=as_of or result.ex_date, known_at=known_at)))
     written = {"action": result.action, "file": output}
     return Answer(
         written,
@@ -36,7 +36,7 @@ def export(exday: Exday, action: str, output: str, as_of: str | None, known_at: 
     )
 
 
-def _replace(path: Path, content: bytes) -> None:
+def write_file(path: Path, content: bytes) -> None:
     """A failure leaves the old file whole."""
     partial = path.with_name(f".exday-{os.getpid()}.part")
     try:

@@ -1,0 +1,41 @@
+"""The tree in the store: one row for each batch of events, written in the events' own transaction."""
+
+from base64 import b64decode, b64encode
+from collections.abc import Sequence
+
+from exday.domain.errors import StoreUnavailable
+from exday.infrastructure.proofs.merkle import Tree, leaf_hash
+from exday.infrastructure.store.database import Database, Table
+
+TREE = Table("merkle_tree", "position leaves peaks", "position")
+"""`leaves` are the hashes of the events up to `position`, and `peaks` the tree there; both are base64."""
+
+Stored = tuple[str, int, str, bytes, int]
+
+
+def hashes(packed: str) -> list[bytes]:
+    raw = b64decode(packed)
+    return [raw[start : start + 32] for start in range(0, len(raw), 32)]
+
+
+def _packed(some: Sequence[bytes]) -> str:
+    return b64encode(b"".join(some)).decode()
+
+
+def latest(database: Database, position: int) -> Tree:
+    """The tree as it was recorded at a command's end."""
+    rows = database.query(
+        "SELECT position, peaks FROM merkle_tree WHERE position <= ? ORDER BY position DESC LIMIT 1", position
+    )
+    return Tree(rows[0][0], hashes(rows[0][1])) if rows else Tree()
+
+
+def append(database: Database, events: Sequence[Stored]) -> None:
+    """Write events to the log, and extend the tree over them."""
+    database.append(events)
+    tree = latest(database, events[0][4])
+    leaves = [leaf_hash(stream, version, topic, state) for stream, version, topic, state, _ in events]
+    if tree.size + 1 != events[0][4]:
+        raise StoreUnavailable("The log and its Merkle tree differ in length.", "Run `exday verify`.")
+    tree.extend(leaves)
+    database.insert(TREE.name, [(tree.size, _packed(leaves), _packed(tree.peaks))])

@@ -1,0 +1,44 @@
+"""Searching the log."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from msgspec import Struct
+
+from exday.domain.views import LoggedEvent
+from exday.projections.reader import Reader, moment
+from exday.projections.subscriptions import Selection
+
+
+class Search(Struct):
+    """An event must meet all that is given. `since` and `until` bound the time of recording, and include their ends."""
+
+    selection: Selection
+    account: str | None
+    actor: str | None
+    since: datetime | str | None
+    until: datetime | str | None
+
+
+def search(reader: Reader, wish: Search) -> Iterator[LoggedEvent]:
+    """Actor and time choose the commands; only their events are read."""
+    bounds = {
+        "actor =": wish.actor,
+        "recorded_at >=": wish.since and moment(wish.since, end_of_day=False),
+        "recorded_at <=": wish.until and moment(wish.until, end_of_day=True),
+    }
+    where = "".join(f" AND {test} ?" for test, value in bounds.items() if value)
+    sql = f"SELECT first, position FROM commands WHERE first <= ?{where} ORDER BY position"
+    return (
+        event
+        for first, last in reader.query(sql, reader.position, *filter(None, bounds.values()))
+        for event in wish.selection.events(Reader(reader.database, min(last, reader.position), reader.as_of), first - 1)
+        if (wish.account is None or wish.account in _accounts(event))
+    )
+
+
+def _accounts(event: LoggedEvent) -> set[str]:
+    data = event.data
+    named = (each for field in ("accounts", "holdings", "payments") for each in data.get(field, ()))
+    found = {each if isinstance(each, str) else each["account"] for each in named}
+    return found | {order["account"] for order in data.get("orders", ()) if isinstance(order, dict)}

@@ -1,0 +1,1 @@
+"""Use cases for a reviewer: replay, recompute and prove."""

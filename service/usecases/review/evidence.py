@@ -1,0 +1,134 @@
+"""The evidence pack: one action's events with their proofs, which can be checked with no store."""
+
+import io
+import zipfile
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from hashlib import sha256
+from pathlib import PurePosixPath
+
+import msgspec
+
+from exday.domain import events as ev
+from exday.domain.action_state import ActionState
+from exday.domain.contracts import id_range
+from exday.domain.errors import BadInput, Conflict
+from exday.domain.views import Checkpoint
+from exday.infrastructure.proofs import signing, stored_tree
+from exday.infrastructure.proofs.merkle import Tree, inclusion_path, leaf_hash
+from exday.infrastructure.store.database import Row
+from exday.infrastructure.store.mapper import encode, read_stored, to_event
+from exday.infrastructure.writers.report import report
+from exday.projections import actions, cash, results, trail
+from exday.projections.reader import Reader, timestamp
+from exday.usecases import explaining
+
+
+class Proven(msgspec.Struct):
+    """An event as it is hashed, with the hashes that lead from it to the root."""
+
+    position: int
+    stream: str
+    version: int
+    type: str
+    state: str
+    proof: list[str]
+
+
+class Manifest(msgspec.Struct):
+    """`files` are the SHA-256 of every other file but the checkpoint, which signs this one."""
+
+    format: int
+    action: str
+    positions: list[int]
+    files: dict[str, str]
+
+
+def checkpoint(reader: Reader, key: str | None) -> Checkpoint:
+    return _sign(_tree(reader), key)
+
+
+def _sign(tree: Tree, key: str | None, contents: str | None = None) -> Checkpoint:
+    return signing.sign(tree.size, tree.root, timestamp(datetime.now(UTC)), key, contents)
+
+
+def _tree(reader: Reader, wanted: Iterable[tuple[int, int]] = ()) -> Tree:
+    """Computed from the events themselves, and fit to be signed only if its root is the recorded one."""
+    if not reader.position:
+        raise BadInput("The store is empty, or does not exist.", "Check --db.")
+    tree = Tree(wanted=wanted)
+    for rows in trail.pages(reader):
+        tree.extend(leaf_hash(stream, version, topic, state.encode()) for _, stream, version, topic, state in rows)
+    if tree.root != stored_tree.latest(reader.database, reader.position).root:
+        raise Conflict("The log does not match its Merkle tree, so nothing is signed.", "Run `exday verify`.")
+    return tree
+
+
+def pack(reader: Reader, action: str, key: str | None) -> bytes:
+    state = actions.find(actions.action_states(reader), action)
+    rows = _events_of(reader, state)
+    paths = {row[0]: inclusion_path(row[0] - 1, reader.position) for row in rows}
+    tree = _tree(reader, {span for path in paths.values() for span in path})
+    proven = [
+        Proven(at, stream, version, topic, text, [tree.hash_of(span).hex() for span in paths[at]])
+        for at, stream, version, topic, text in rows
+    ]
+    own = [(row, to_event(row[3], row[4])) for row in rows if row[1] == f"action:{state.id}"]
+    files = {"events.jsonl": b"".join(encode(event) + b"\n" for event in proven), **_notices(own)}
+    files["inputs.json"] = msgspec.json.format(
+        encode({row[0]: e.inputs for row, e in own if isinstance(e, ev.FactorFixed)})
+    )
+    files["report.html"] = report(
+        results.select(reader, state),
+        explaining.explain(reader, state.id, None) if state.applied else None,
+        cash.select(reader, action=state.id),
+        [(row[0], row[3], read_stored(row[4])) for row, _ in own],
+        f"{tree.size} events, root {tree.root.hex()}",
+    ).encode()
+    hashes = {name: sha256(content).hexdigest() for name, content in files.items()}
+    files["manifest.json"] = encode(Manifest(1, state.id, list(paths), hashes))
+    signed = _sign(tree, key, sha256(files["manifest.json"]).hexdigest())
+    files["checkpoint.json"] = msgspec.json.format(encode(signed))
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+def _notices(own: Iterable[tuple[Row, ev.Event]]) -> dict[str, bytes]:
+    return {
+        f"notices/{row[0]}-{PurePosixPath(event.document.name.replace(chr(92), '/')).name}": event.document.content
+        for row, event in own
+        if isinstance(event, ev.NoticeRecorded | ev.NoticeAmended) and event.document
+    }
+
+
+def _events_of(reader: Reader, state: ActionState) -> list[Row]:
+    """The action's stream, the whole streams that it touched, all within each application, and the prices used."""
+
+    def select(where: str, *values: object) -> list[Row]:
+        return reader.query(
+            f"{trail.SELECT} WHERE {where} AND position <= ? ORDER BY position", *values, reader.position
+        )
+
+    own = select("stream = ?", f"action:{state.id}")
+    notices = [e for row in own if isinstance(e := to_event(row[3], row[4]), ev.NoticeRecorded | ev.NoticeAmended)]
+    days = sorted({str(day) for e in notices for day in (e.cum_day, e.notice.ex_date)})
+    found = list(own)
+    for code in {product.code for e in notices for product in e.notice.products}:
+        rows = select("stream > ? AND stream < ?", *id_range(code)) + select("stream = ?", f"product:{code}")
+        touched = {row[1] for row in rows if read_stored(row[4]).data.get("action") == state.id}
+        found += [row for row in rows if row[1] in touched]
+        for day in days:
+            used = "position IN (SELECT position FROM product_days WHERE product = ? AND day = ?)"
+            found += select(used, code, day)
+    for first, last in applications(own):
+        found += select("position > ? AND position < ?", first, last)
+    return sorted(set(found))
+
+
+def applications(own: Iterable[Row]) -> list[tuple[int, int]]:
+    """Each application of an action is an unbroken run of the log, from fixing its factor to its being applied."""
+    marks = [row[0] for row in own if row[3] in ("FactorFixed", "ActionApplied")]
+    return list(zip(marks[::2], marks[1::2], strict=False))

@@ -1,0 +1,107 @@
+"""Working every recorded figure out again, from its recorded inputs and under its recorded rulebook."""
+
+from collections.abc import Callable
+
+import msgspec
+
+from exday.domain import events as ev
+from exday.domain.errors import Refusal
+from exday.domain.kinds import Terms, parse_terms
+from exday.domain.numbers import ONE
+from exday.domain.rules import Method
+from exday.domain.series import ContractSeries
+
+Earlier = Callable[[str, int], list[ev.Event]]
+"""A stream's events before a version."""
+
+
+class Recomputer:
+    """Takes events in the log's order. It remembers each action's terms and methods, and nothing of any series."""
+
+    def __init__(self, earlier: Earlier) -> None:
+        self._earlier = earlier
+        self._terms: dict[str, Terms] = {}
+        self._methods: dict[str, dict[str, Method]] = {}
+        self.count = 0
+
+    def check(self, stream: str, version: int, event: ev.Event) -> str | None:
+        """The first figure of this event that comes out differently."""
+        try:
+            match event:
+                case ev.NoticeRecorded() | ev.NoticeAmended():
+                    self._terms[event.action] = parse_terms(event.notice.terms)
+                case ev.FactorFixed():
+                    self._methods[event.action] = event.methods
+                    self.count += 1
+                    return self._factor(event)
+                case ev.SeriesAdjusted() | ev.VariationMarginBooked() | ev.AdjustmentReversed():
+                    self.count += 1
+                    series = ContractSeries.replay(stream, self._earlier(stream, version))
+                    self._decide(series, event)
+                    again = next((e for e in series.take_unsaved() if type(e) is type(event)), None)
+                    return _difference(type(event).__name__, event, again)
+        except (
+            Refusal,
+            LookupError,
+            AttributeError,
+            TypeError,
+            ArithmeticError,
+        ) as error:  # a forged event can be anything
+            return f"It cannot be recomputed from the events before it ({error})."
+        return None
+
+    def _factor(self, fixed: ev.FactorFixed) -> str | None:
+        terms = self._terms[fixed.action]
+        for share in fixed.shares:
+            factor = terms.factor(share.prices)
+            r = factor.value if factor else ONE
+            figures: list[tuple[str, object, object]] = [
+                (f"R of {share.isin}", share.factor.value if share.factor else ONE, r)
+            ]
+            for code, method in fixed.methods.items():
+                if method.isin == share.isin:
+                    figures += [
+                        (f"R of {code}", method.r, r),
+                        (f"close of {code}", method.close or 0, share.prices.close or 0),
+                    ]
+                    if method.treatment == "dividend":
+                        figures.append((f"dividend of {code}", method.dividend, terms.price_drop(share.prices)))
+            if found := next(filter(None, (_difference(*figure) for figure in figures)), None):
+                return found
+        return None
+
+    def _decide(
+        self, series: ContractSeries, event: ev.SeriesAdjusted | ev.VariationMarginBooked | ev.AdjustmentReversed
+    ) -> None:
+        method = self._methods[event.action][event.product]
+        if isinstance(event, ev.SeriesAdjusted):
+            day = event.effective
+            before = msgspec.structs.replace(
+                series.figures_before(day, None), settlement_price=event.before.settlement_price
+            )
+            series.adjust(
+                event.action,
+                day,
+                day,
+                method,
+                before,
+                series.holdings[event.action],
+                event.underlying,
+                event.fair_value,
+            )
+        elif isinstance(event, ev.VariationMarginBooked):
+            series.book_margin(event.effective, event.settlement_price, method.currency)
+        else:
+            series.reverse(event.action)
+
+
+def _difference(name: str, recorded: object, again: object) -> str | None:
+    if recorded == again:
+        return None
+    parts: list[tuple[str, object, object]] = []
+    if isinstance(recorded, msgspec.Struct) and type(again) is type(recorded):
+        parts = [(f"{name}.{f}", getattr(recorded, f), getattr(again, f)) for f in recorded.__struct_fields__]
+    elif isinstance(recorded, tuple) and isinstance(again, tuple) and len(recorded) == len(again):
+        parts = [(f"{name}[{n}]", *pair) for n, pair in enumerate(zip(recorded, again, strict=True))]
+    inner = next(filter(None, (_difference(*part) for part in parts)), None)
+    return inner or f"{name} is recorded as {recorded}, but recomputes as {again}."
