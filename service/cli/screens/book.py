@@ -17,7 +17,7 @@ _KEY = ("Expiry", "C/P", "Strike", "Ver", "Size")
 
 def show_series(screen: Screen, series: Sequence[Series]) -> None:
     rows = [(s.id, *_key(s), s.settlement_price, s.currency, _note(s)) for s in series]
-    screen.table(("Series", *_KEY, "Price", "Ccy", "Note"), rows, indent="")
+    screen.table(("Series", *_KEY, "Price", "Ccy", "Position", "Note"), rows, indent="")
     screen.line(counted(len(series), "series") if series else "No series match. `exday load FILE` records them.")
 
 
@@ -39,8 +39,11 @@ def show_positions(screen: Screen, positions: Sequence[Position]) -> None:
 
 
 def show_cash(screen: Screen, cash: Sequence[Cash]) -> None:
-    rows = [(c.date, c.account, c.series, spoken(c.kind), c.amount, c.currency, "reversal" * c.reversal) for c in cash]
-    screen.table(("Date", "Account", "Series", "Kind", "Amount", "Ccy", "Note"), rows, indent="")
+    rows = [
+        (c.date, c.account, c.series, spoken(c.kind), c.amount, c.currency, c.position, "reversal" * c.reversal)
+        for c in cash
+    ]
+    screen.table(("Date", "Account", "Series", "Kind", "Amount", "Ccy", "Position", "Note"), rows, indent="")
     cash_by_account(screen, "Total by account", cash)
 
 
