@@ -210,7 +210,7 @@ def _price(reader: Reader, product: str, shown: list[Life]) -> None:
             life = unpriced.pop(id)
             life.series.settlement_price, life.series.price_date = day.prices[id], day.effective
             for step in life.adjustments(reader.as_of) if life.steps else ():
-                if step.effective > day.effective:
+                if step.effective > day.effective and (step.r != 1 or step.after.strike is None):
                     life.series.settlement_price = step.after.settlement_price
         if day.complete or all(life.listed_on > day.effective for life in unpriced.values()):
             break

@@ -225,3 +225,44 @@ def test_positions_from_before_the_first_loaded_day_are_used_and_noted_as_an_ass
 
     assert [(p.strike, p.long) for p in store.positions()] == [(32, 5)]
     assert any("2026-04-28" in assumption for assumption in result.assumptions)
+
+
+def test_a_table_mends_a_size_on_its_own_day_but_not_on_a_later_one(store):
+    store.load(series(future(size=10)))
+
+    store.load(series(future(size=100)))
+    store.load(series(future(size=125), date=EX))
+
+    assert (standing(store), kinds(store)) == ([(None, 0, "100")], [("FUT", "missed_action")])
+
+
+def test_an_option_keeps_its_price_when_only_its_share_is_renamed(store):
+    store.run(series(call(price="3.00")), action({"kind": "redesignation", "new_company": "Renamed AG"}))
+
+    assert [(s.settlement_price, s.underlying_company) for s in store.series()] == [(D("3.00"), "Renamed AG")]
+
+
+def test_settlement_prices_of_the_api_find_their_series_by_contract_id(store):
+    def reply(query, row):
+        return File(
+            "reply.json", f'{{"data":{{"{query}":{{"date":"{CUM}","data":[{{"Product":"OPT",{row}}}]}}}}}}'.encode()
+        )
+
+    store.load(series(call(price="3.00")))
+    contract = '"ContractID":7,"CallPut":"C","Strike":40,"VersionNr":0,"ContractSize":100,"ExpirationDate":"2026-12-18"'
+
+    store.load(
+        reply("SettlementPrices", f'"ContractID":7,"SettlementDate":"{EX}","SettlementPrice":3.25'),
+        reply("Contracts", contract),
+    )
+
+    assert [s.settlement_price for s in store.series()] == [D("3.25")]
+
+
+@pytest.mark.parametrize("folder", ["products", "refdata", "positions"])
+def test_every_real_sample_loads(store, shared, folder):
+    samples = sorted((shared / "samples" / folder).iterdir())
+
+    loaded = [store.load(sample, date="2026-07-13", account="A1")[0] for sample in samples]
+
+    assert [each.rows > 0 for each in loaded] == [True] * len(samples) != []

@@ -19,7 +19,7 @@ from exday.infrastructure.proofs import signing, stored_tree
 from exday.infrastructure.store.database import connect
 from exday.infrastructure.store.mapper import encode
 from exday.projections.follower import TABLES
-from support import CUM, EX, action, call, dividend, future, held, positions, series, standing
+from support import CUM, EX, action, call, dividend, future, held, positions, series, split, standing
 
 
 @pytest.fixture
@@ -285,3 +285,10 @@ def test_the_walk_through_in_the_manual_runs_and_its_pack_verifies_with_no_store
     files["events.jsonl"] = files["events.jsonl"].replace(b"-35.78", b"-35.79", 1)
     (empty / "bad.zip").write_bytes(zipped(files).content)
     assert main(["verify", "bad.zip"]) == 1
+
+
+def test_the_packs_of_two_actions_of_one_day_verify_although_one_withdraws_the_other_s_new_series(store):
+    store.run(series(call(), close="40.00"), action(dividend("4.00"), id="first"))
+    store.run(action(split(1, 2), id="second"))
+
+    assert [store.verify(File("pack.zip", store.evidence(id))).problems for id in ("first", "second")] == [[], []]

@@ -6,14 +6,10 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Literal
 
-from msgspec.structs import replace
-
 from exday.domain import events as ev
 from exday.domain.contracts import Figures
-from exday.domain.factors import R_DECIMALS
 from exday.domain.inputs import ProductDay, SeriesRow
-from exday.domain.matching import Matching, Pair, match
-from exday.domain.numbers import rounded
+from exday.domain.matching import Pair, match
 from exday.domain.product import Product
 from exday.domain.rules import lepo_strike
 from exday.domain.series import ContractSeries
@@ -21,6 +17,7 @@ from exday.domain.views import Series
 from exday.projections import daily, positions, series
 from exday.usecases import announcing, breaks
 from exday.usecases.loading.batch import Batch
+from exday.usecases.loading.disputes import Disputes
 
 Found = list[tuple[str, SeriesRow]]
 
@@ -53,14 +50,15 @@ class ProductDayLoad:
             return None
         ours = [life.series for life in self.lives.values() if life.lives_on(self.day)]
         rows = self._distinct_rows(ours)
-        matching = self._match(ours, rows)
+        disputes = Disputes(self.batch, self.block, self.day, self.lives, self.complete)
+        matching = disputes.match(ours, rows)
         if self._lies_before_an_unknown_adjustment(matching.new):
             return None
         self.absent = matching.absent
         found = [(s.id, row) for s, row in matching.same + matching.differing]
         self._confirm(matching.same)
-        self._dispute(matching.differing)
-        self._check_for_unknown_versions(ours, matching)
+        disputes.raise_breaks([pair for pair in matching.differing if not self._mended(*pair)])
+        disputes.check_for_unknown_versions(ours, matching)
         found += self._list(self._revive(matching.new, found))
         if self.complete:
             self._delist(matching.absent)
@@ -130,102 +128,19 @@ class ProductDayLoad:
             if not self.own and self.lives[s.id].provisional:
                 self._record(s.id, ev.SeriesConfirmed(self.day, self.code), "confirmed")
 
+    def _mended(self, s: Series, row: SeriesRow) -> bool:
+        """The user's table may mend a size on the series' first day. Any other difference is a break."""
+        life = self.lives[s.id]
+        same_key = (s.strike, s.version) == (row.strike, row.version)
+        if mends := self.own and same_key and not life.adjustments(self.day) and life.listed_on == self.day:
+            self._restate(s, row, self.day, "mends the size")
+        return mends
+
     def _restate(self, s: Series, row: SeriesRow, day: date, why: str) -> None:
         assert row.size is not None
         figures = Figures(row.strike, row.version, row.size)
         self._record(s.id, ev.SeriesRestated(day, self.code, figures, f"{self.batch.source.name} {why}"), "restated")
         self._note_late_series(s.expiry)
-
-    def _dispute(self, differing: list[Pair]) -> None:
-        """A file may mend its own day's listing. Any other difference is a break, and our figures stay."""
-        disputed: dict[str | None, list[ev.Difference]] = defaultdict(list)
-        for s, row in differing:
-            life = self.lives[s.id]
-            adjustments = life.adjustments(self.day)
-            same_key = (s.strike, s.version) == (row.strike, row.version)
-            if self.own and same_key and not adjustments and life.listed_on == self.day:
-                self._restate(s, row, self.day, "mends the size")
-                continue
-            assert s.size is not None and row.size is not None
-            ours, theirs = Figures(s.strike, s.version, s.size), Figures(row.strike, row.version, row.size)
-            action = adjustments[-1].action if adjustments else life.listed_by
-            seen_since = adjustments and not s.right and self._agreed_since(s.id, adjustments[-1].effective)
-            missed = row.version > s.version or seen_since
-            disputed[None if missed else action].append(ev.Difference(s.id, s.key, ours, theirs))
-        pending = next((s.id for s in self.actions if s.status == "announced" and s.ex_date <= self.day), None)
-        for action, differences in disputed.items():
-            self.batch.raised(
-                breaks.raise_differences(
-                    self.work, self.day, self.code, action, pending, differences, self.batch.source
-                )
-            )
-
-    def _agreed_since(self, id: str, ex_date: date) -> bool:
-        """Whether a whole exchange file has shown our adjusted size before: a new size is then another action's."""
-        reader = self.work.reader
-        day = daily.next_complete_day(reader, self.code, ex_date - timedelta(1))
-        return day is not None and day < self.day and not breaks.concern(reader, self.code, id)
-
-    def _match(self, ours: list[Series], rows: list[SeriesRow]) -> Matching:
-        if not ours:
-            return Matching([], [], rows, [])
-        unadjusted = self._never_adjusted(ours, rows) if self.complete and self.actions else []
-        ids, taken = {s.id for s, _ in unadjusted}, {id(row) for _, row in unadjusted}
-        matching = match([s for s in ours if s.id not in ids], [row for row in rows if id(row) not in taken])
-        matching.differing += unadjusted
-        return matching
-
-    def _never_adjusted(self, ours: list[Series], rows: list[SeriesRow]) -> list[Pair]:
-        """Pair our adjusted series with their old keys, if the exchange has evidently not adjusted them.
-
-        That is so when, within a week of the ex-date, its file has all the old keys and none of the new versions.
-        Later, the same could be new standard series beside adjusted ones that were deleted for want of open interest.
-        """
-        state = next((s for s in reversed(self.actions) if s.applied and s.ex_date <= self.day), None)
-        as_before = [
-            replace(s, strike=step.before.strike, version=step.before.version, size=step.before.size)
-            for s in ours
-            for step in self.lives[s.id].adjustments(self.day)
-            if state and step.action == state.id and step.after.version != step.before.version and s.expiry >= self.day
-        ]
-        if not (state and as_before) or any(row.version > max(s.version for s in as_before) for row in rows):
-            return []
-        pairs = [(self.lives[s.id].series, row) for s, row in match(as_before, rows).same]
-        evident = len(pairs) == len(as_before) and self.day <= state.ex_date + timedelta(7)
-        return pairs if evident or (pairs and breaks.concern(self.work.reader, self.code, pairs[0][0].id)) else []
-
-    def _check_for_unknown_versions(self, ours: list[Series], matching: Matching) -> None:
-        """Adjusted rows whose originals were never seen still show that an action was missed."""
-        if not self.complete or not any(
-            life.listed_on < self.day and not life.listed_by for life in self.lives.values()
-        ):
-            return
-        known = {(life.series.version, life.series.size) for life in self.lives.values()}
-        lepo = lepo_strike(self.block.currency)
-        unknown = [
-            r for r in matching.new if r.version and r.size and r.strike != lepo and (r.version, r.size) not in known
-        ]
-        sizes = [s.size for s in ours if s.size and not s.version]
-        if unknown and sizes and not matching.differing:
-            row = min(unknown, key=lambda row: row.version)
-            assert row.size is not None
-            factor = rounded(sizes[0] / row.size, R_DECIMALS)
-            detail = (
-                f"{self.code} has series of version {row.version} and size {row.size:f}, which no action on record "
-                f"explains. That implies about R = {factor:f}."
-            )
-            said = breaks.raise_break(
-                self.work,
-                self.day,
-                self.code,
-                "missed_action",
-                None,
-                detail,
-                self.batch.source,
-                factor=factor,
-                once=True,
-            )
-            self.batch.raised(said)
 
     def _revive(self, new: list[SeriesRow], found: Found) -> list[SeriesRow]:
         """Take rows for series that were first seen on a later day, or taken for gone on this one."""

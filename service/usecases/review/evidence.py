@@ -115,16 +115,16 @@ def _events_of(reader: Reader, state: ActionState) -> list[Row]:
     own = select("stream = ?", f"action:{state.id}")
     notices = [e for row in own if isinstance(e := to_event(row[3], row[4]), ev.NoticeRecorded | ev.NoticeAmended)]
     days = sorted({str(day) for e in notices for day in (e.cum_day, e.notice.ex_date)})
-    found = list(own)
+    within = [row for first, last in applications(own) for row in select("position > ? AND position < ?", first, last)]
+    found = own + within
     for code in {product.code for e in notices for product in e.notice.products}:
         rows = select("stream > ? AND stream < ?", *id_range(code)) + select("stream = ?", f"product:{code}")
         touched = {row[1] for row in rows if read_stored(row[4]).data.get("action") == state.id}
+        touched |= {row[1] for row in within}
         found += [row for row in rows if row[1] in touched]
         for day in days:
             used = "position IN (SELECT position FROM product_days WHERE product = ? AND day = ?)"
             found += select(used, code, day)
-    for first, last in applications(own):
-        found += select("position > ? AND position < ?", first, last)
     return sorted(set(found))
 
 
