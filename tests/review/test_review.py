@@ -62,6 +62,10 @@ class Intruder:
         self.sql(f"UPDATE stored_events SET state = ? WHERE {self.at} = ?", changed.encode(), self.target)
         return self.target
 
+    def garble(self):
+        self.sql(f"UPDATE stored_events SET state = ? WHERE {self.at} = ?", b"\xff\xfe", self.target)
+        return self.target
+
     def remove(self):
         self.sql(f"DELETE FROM stored_events WHERE {self.at} = ?", self.target)
         return self.target
@@ -100,7 +104,8 @@ def test_an_untouched_store_verifies(corrected):
 
 
 @pytest.mark.parametrize(
-    ("deed", "word"), [("edit", "edited"), ("remove", "removed"), ("insert", "inserted"), ("move", "moved here")]
+    ("deed", "word"),
+    [("edit", "edited"), ("garble", "edited"), ("remove", "removed"), ("insert", "inserted"), ("move", "moved here")],
 )
 def test_each_change_to_the_log_is_found_and_placed(corrected, intruder, db, deed, word):
     position = getattr(intruder, deed)()

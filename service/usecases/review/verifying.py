@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Literal
 
-from exday.domain.errors import NotFound, Refusal
+from exday.domain.errors import NotFound, Refusal, StoreUnavailable
 from exday.domain.events import Event
 from exday.domain.numbers import exact
 from exday.domain.views import Checkpoint, Problem, Verification
@@ -100,7 +100,14 @@ class _Check:
             start = rows[0][0]
 
     def _rows(self, after: int, until: int) -> list[Row]:
-        pages = trail.pages(Reader(self.database, until), after)
+        try:
+            pages = list(trail.pages(Reader(self.database, until), after))
+        except StoreUnavailable:
+            self.database.query("SELECT 1")  # if this fails too, it is the store and not an event
+            if until - after > 1:
+                return self._rows(after, (after + until) // 2) + self._rows((after + until) // 2, until)
+            self._found("log", until, "The event cannot be read as text: it was edited or is damaged.")
+            return []
         return [
             (at, str(stream), version, str(topic), state or "")
             for page in pages
