@@ -17,7 +17,7 @@ _KEY = ("Expiry", "C/P", "Strike", "Ver", "Size")
 
 def show_series(screen: Screen, series: Sequence[Series]) -> None:
     rows = [(s.id, *_key(s), s.settlement_price, s.currency, _note(s)) for s in series]
-    screen.table(("Series", *_KEY, "Price", "Ccy", "Position", "Note"), rows, indent="")
+    screen.table(("Series", *_KEY, "Price", "Ccy", "Note"), rows, indent="")
     screen.line(counted(len(series), "series") if series else "No series match. `exday load FILE` records them.")
 
 
