@@ -20,9 +20,11 @@ _FACTOR = re.compile(rf"(?:\bR ?-? ?fa[ck]tor|adjustment factor|anpassungsfaktor
 _CLOSE = re.compile(rf"(?:closing (?:auction )?price|schluss\w{{0,16}})\b.{{0,80}}?({_N})\s*(?:[A-Z]{{3}})?$", re.I)
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 _MONTH = re.compile(rf"\b({_MONTHS.replace(' ', '|')})[a-z]{{0,6}}[ .-]?(?:20)?(\d\d)(?![\d.,])", re.I | re.A)
-_PAYMENT = re.compile(rf"\b([A-Z0-9]{{2,8}}) {_MONTH.pattern} ({_N}) ([CP])\b ?= ?([-+−]?) ?({_N})", re.I | re.A)
+_PAYMENT = re.compile(rf"\b([A-Z0-9]{{2,8}}) {_MONTH.pattern} ({_N}) ([CP])\b ?= ?([-+]?) ?({_N})", re.I | re.A)
 _VERSION = re.compile(r"\bversion ?(\d{1,2})(?![\d.,])", re.I)
 _CODE = re.compile(r"\b(?=\d*[A-Z])[A-Z0-9]{2,5}\b")
+_MINUS = str.maketrans("–—−", "---")
+_FIGURES = re.compile(r"\d ?[>=]|[>=] ?-?\d|^[-\d][-\d., ]*$|(?:size|fa[ck]tor|price)\b.{0,80} -?\d[\d.,]*$", re.I)
 
 Month = tuple[int, int]
 
@@ -75,13 +77,13 @@ def read_result(file: File) -> PublishedResult:
     headings: list[frozenset[str]] = []
     of_prices = False
     for at, raw in enumerate(decode_text(file).splitlines(), 1):
-        line = _ARROW.sub(">", " ".join(raw.split()))
+        line = _ARROW.sub(">", " ".join(raw.split())).translate(_MINUS)
         if words := frozenset(_CODE.findall(line)) - {"LEPO", "EUR", "CHF", "GBX", "USD"}:
             headings = [words, *headings[:20]]
         if re.search(r"settlement|size|gr[öo]", line, re.I):
             of_prices = "settlement" in line.lower()
         understood = len(line) <= MAX_LINE and _read_line(result, at, line, headings, of_prices)
-        if not understood and re.search(r"\d ?[>=]|[>=] ?-?\d", line):
+        if not understood and _FIGURES.search(line):
             result.unread.append(at)
     return result
 
@@ -97,22 +99,25 @@ def _read_line(result: PublishedResult, at: int, line: str, words: list[frozense
         return True
     if payments := list(_PAYMENT.finditer(line)):
         for code, name, year, strike, right, sign, amount in (found.groups() for found in payments):
-            signed = -number(amount) if sign in ("-", "−") else number(amount)
+            signed = -number(amount) if sign == "-" else number(amount)
             result.payments.append(
                 PublishedPayment(at, code.upper(), _month(name, year), strike, right.upper(), signed)
             )
         return len(payments) == line.count("=")
+    if re.search(r"(?<![\w-])- ?\d", line.lstrip("- ")):  # only a payment can be negative
+        return False
     if ">" not in line:
-        if factor := _FACTOR.search(line):
-            result.factors.append(number(factor[1]))
-        elif close := _CLOSE.search(line):
+        factors = [number(printed) for printed in _FACTOR.findall(line)]
+        result.factors += factors
+        if not factors and (close := _CLOSE.search(line)):
             result.close = number(close[1])
-        return bool(factor)
+            return True
+        return bool(factors)
     if not re.search("[a-z]", line, re.I):
         rows = _STRIKE.findall(line)
         result.moves += [Move(at, "strike", words, old, new, int(was), int(now)) for old, was, new, now in rows]
         if rows:
-            return len(rows) == line.count(">")
+            return not re.search(r"[\d>]", _STRIKE.sub("", line))
     if line.count(">") > 1:
         return False
     month = _MONTH.search(line)

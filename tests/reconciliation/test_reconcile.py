@@ -147,3 +147,20 @@ def test_explain_covers_lepos_futures_and_their_margin(store):
         ("settlement price", "40.50 x 0.90000000", "36.4500"),
         ("variation margin in EUR", "(37.45 - 36.4500) x 111.1111 x (0 - 2)", "-222.22"),
     }
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["FUT Dec26 40,5000 -> -36,45", "0.8", "4400 0 3961 1", "4400 0 -> 3960 1 4800 0 4321 1", "New contract size: 112"],
+)
+def test_figures_that_are_not_understood_are_never_dropped_silently(applied, line):
+    assert check(applied, f"4000 0 -> 3600 1\n{line}").warnings == [
+        "Line 2 looks like figures, but was not understood."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("line", "kind"), [("OPT DEC26 40.00 C = –0.31", "equalisation"), ("R-Factor: 0.9, R-Factor: 0.8", "r_factor")]
+)
+def test_a_typeset_minus_and_a_second_factor_are_read(applied, line, kind):
+    assert [b.kind for b in check(applied, line).breaks] == [kind]
