@@ -27,8 +27,10 @@ class CorporateAction(Aggregate):
         if isinstance(event, ev.NoticeRecorded | ev.NoticeAmended):
             self.notices.append(event.notice)
 
-    def announce(self, notice: Notice, cum_day: date, document: Document | None) -> None:
-        self.record(ev.NoticeRecorded(_known_from(notice, cum_day), self.state.id, notice, cum_day, document))
+    def announce(
+        self, notice: Notice, cum_day: date, document: Document | None, original: Document | None = None
+    ) -> None:
+        self.record(ev.NoticeRecorded(_known_from(notice, cum_day), self.state.id, notice, cum_day, document, original))
 
     def amend(self, notice: Notice, cum_day: date, document: Document | None, reason: str) -> None:
         """This also revives a cancelled or withdrawn action."""

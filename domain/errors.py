@@ -10,6 +10,10 @@ class Refusal(Exception):
         super().__init__(cause)
         self.cause, self.remedy, self.file, self.line = cause, remedy, file, line
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """It crosses from a command's process to the server whole, whatever a subclass's constructor takes."""
+        return Exception.__new__, (type(self), *self.args), self.__dict__
+
     def __str__(self) -> str:
         place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
         return f"{place + ': ' if place else ''}{self.cause} {self.remedy}".rstrip()
@@ -55,6 +59,14 @@ class Conflict(Refusal):
 
 class NotAllowed(Refusal):
     """This person may not do that."""
+
+
+class NotAuthenticated(NotAllowed):
+    """The token, link or session is missing or not valid."""
+
+
+class ApprovalVoid(Conflict):
+    """An input has changed since the proposal. Unlike any other refusal it leaves a record: the proposal is closed."""
 
 
 class StoreUnavailable(Refusal):

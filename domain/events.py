@@ -5,10 +5,11 @@ Events carry results. Applying one never computes and never refuses, so a change
 
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
 from msgspec import Struct
 
+from exday.domain.access import Guarded, Request, Role
 from exday.domain.contracts import (
     Figures,
     Holding,
@@ -246,10 +247,13 @@ class BookStated(Event, frozen=True):
 # A corporate action. The stream is `action:ID`.
 
 
-class NoticeRecorded(ActionEvent, frozen=True):
+class NoticeRecorded(ActionEvent, frozen=True, omit_defaults=True):
+    """`original` is the notice as Eurex sent it, where `document` is an action file that a person mended from it."""
+
     notice: Notice
     cum_day: date
     document: Document | None
+    original: Document | None = None
 
 
 class NoticeAmended(ActionEvent, frozen=True):
@@ -351,11 +355,72 @@ class BreakCleared(ProductEvent, frozen=True):
     note: str
 
 
+# A proposal under four eyes. The stream is `proposal:ID`.
+
+Closing = Literal["rejected", "void", "superseded"]
+
+
+class ProposalEvent(Event, frozen=True):
+    proposal: str
+    action: str | None
+
+
+class ChangeProposed(ProposalEvent, frozen=True):
+    """`digest` is the SHA-256 of the events that the change would write."""
+
+    command: Guarded
+    subject: str
+    reason: str
+    digest: str
+
+
+class FiguresProposed(ProposalEvent, frozen=True):
+    """What was asked for, and what the approver is shown: the JSON of a result, or of a break."""
+
+    request: Request
+    figures: dict[str, Any]
+
+
+class ProposalApproved(ProposalEvent, frozen=True):
+    """The rest of this command's events are the change."""
+
+    digest: str
+
+
+class ProposalClosed(ProposalEvent, frozen=True):
+    how: Closing
+    reason: str
+
+
+# Access. The streams are `token:ID` and `policy`.
+
+
+class TokenIssued(Event, frozen=True):
+    """`token` is its id. Neither the secret nor its hash is in the log."""
+
+    token: str
+    name: str
+    role: Role
+
+
+class TokenRevoked(Event, frozen=True):
+    token: str
+
+
+class FourEyesSet(Event, frozen=True):
+    required: bool
+    reason: str
+
+
 # A command. The stream is `command:ID`.
 
 
-class CommandCompleted(Event, frozen=True):
-    """The last event of every command. Its events are those from position `first` to this one."""
+class CommandCompleted(Event, frozen=True, omit_defaults=True):
+    """The last event of every command. Its events are those from position `first` to this one.
+
+    `token` is the id of the token that proved the actor's name.
+    """
 
     name: str
     first: int
+    token: str | None = None

@@ -6,8 +6,9 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
+from exday.domain.access import Guarded, Role
 from exday.domain.contracts import Component, Figures, Key, ProductDetails, Right, Settlement, Style
-from exday.domain.events import BreakKind, Difference, Input, Share, Skipped
+from exday.domain.events import BreakKind, Closing, Difference, Input, Share, Skipped
 from exday.domain.factors import Mark
 from exday.domain.numbers import EXACT, trimmed
 from exday.domain.rules import Method
@@ -126,12 +127,13 @@ class Result(Struct, kw_only=True):
     """An applied action. `cash` is what stands now, without reversed rows.
 
     After a correction, `changes` and `booked` are the differences and the new cash rows, also of the `redone` actions.
+    Under four eyes it is only `proposed`, as `proposal`. A dry run and a proposal have the `digest` of their events.
     """
 
     action: str
     company: str
     kind: str
-    status: ActionStatus
+    status: Literal[ActionStatus, "proposed"]
     cum_day: date
     ex_date: date
     factors: dict[str, Decimal]
@@ -151,6 +153,8 @@ class Result(Struct, kw_only=True):
     redone: list[str] = []
     changes: list[Change] = []
     booked: list[Cash] = []
+    proposal: str | None = None
+    digest: str | None = None
 
 
 class Loaded(Struct, kw_only=True):
@@ -190,9 +194,50 @@ class Break(Struct):
     detail: str
     implied_factor: Decimal | None
     file: str
-    status: Literal["open", "resolved", "accepted", "adopted"]
+    status: Literal["open", "resolved", "accepted", "adopted", "proposed"]
     note: str | None
     differences: tuple[Difference, ...]
+    proposal: str | None = None
+
+
+class Proposal(Struct):
+    """`subject` is an action's or a break's id. Asked for by its id, it has its figures: `result` or `adopts`."""
+
+    id: str
+    command: Guarded
+    subject: str
+    action: str | None
+    date: date
+    reason: str
+    digest: str
+    proposed_by: str
+    proposed_at: datetime
+    status: Literal["open", "approved", Closing] = "open"
+    decided_by: str | None = None
+    decided_at: datetime | None = None
+    note: str | None = None
+    result: Result | None = None
+    adopts: Break | None = None
+
+
+class Token(Struct):
+    """A token is `missing` where the store lacks its hash, as a copy does."""
+
+    id: str
+    name: str
+    role: Role
+    status: Literal["active", "revoked", "missing"]
+    issued_by: str
+    issued_at: datetime
+
+
+class NewToken(Struct):
+    """`token` is the secret, which cannot be shown again."""
+
+    token: str
+    id: str
+    name: str
+    role: Role
 
 
 class LoggedEvent(Struct):
@@ -269,10 +314,13 @@ class Checkpoint(Struct, omit_defaults=True):
     contents: str | None = None
 
 
+ProblemKind = Literal["log", "checkpoint", "projection", "arithmetic", "approval", "pack"]
+
+
 class Problem(Struct):
     """What `verify` found, and where."""
 
-    kind: Literal["log", "checkpoint", "projection", "arithmetic", "pack"]
+    kind: ProblemKind
     position: int | None
     detail: str
 
@@ -286,6 +334,12 @@ class Verification(Struct, kw_only=True):
     root: str | None = None
     fingerprint: str | None = None
     problems: list[Problem] = []
+
+
+class LastVerification(Struct):
+    at: datetime
+    actor: str
+    report: Verification
 
 
 class Changed(Struct):

@@ -20,6 +20,8 @@ CLOSURES = Table("closures", "position product day type action", "position")
 def _step(position: int, stream: str, event: ev.ActionEvent) -> Iterator[Row]:
     if isinstance(event, ev.NoticeRecorded | ev.NoticeAmended) and event.document:
         event = msgspec.structs.replace(event, document=msgspec.structs.replace(event.document, content=b""))
+    if isinstance(event, ev.NoticeRecorded):
+        event = msgspec.structs.replace(event, original=None)
     yield position, event.action, str(event.effective), type(event).__name__, encode(event).decode()
 
 
@@ -45,10 +47,10 @@ def action_states(reader: Reader) -> dict[str, ActionState]:
     return {state.id: state for state in sorted(known, key=lambda state: state.sequence)}
 
 
-def find(states: dict[str, ActionState], text: str) -> ActionState:
-    """By id, or by a unique part of its id, company, ISINs or product codes."""
+def fitting(states: dict[str, ActionState], text: str) -> list[ActionState]:
+    """By id, or by a part of the id, company, ISINs or product codes."""
     if text in states:
-        return states[text]
+        return [states[text]]
     part = text.strip().casefold()
 
     def names(state: ActionState) -> list[str]:
@@ -56,8 +58,11 @@ def find(states: dict[str, ActionState], text: str) -> ActionState:
 
     fits = [s for s in states.values() if part in names(s)]
     fits = fits or [s for s in states.values() if part and any(_plain(part) in _plain(name) for name in names(s))]
-    if len(fits) > 1:
-        fits = [state for state in fits if state.status != "cancelled"] or fits
+    return [state for state in fits if state.status != "cancelled"] or fits
+
+
+def find(states: dict[str, ActionState], text: str) -> ActionState:
+    fits = fitting(states, text)
     if len(fits) == 1:
         return fits[0]
     if fits:

@@ -20,7 +20,7 @@ class Search(Struct):
     until: datetime | str | None
 
 
-def search(reader: Reader, wish: Search) -> Iterator[LoggedEvent]:
+def search(reader: Reader, wish: Search, after: int = 0) -> Iterator[LoggedEvent]:
     """Actor and time choose the commands; only their events are read."""
     bounds = {
         "actor =": wish.actor,
@@ -28,11 +28,15 @@ def search(reader: Reader, wish: Search) -> Iterator[LoggedEvent]:
         "recorded_at <=": wish.until and moment(wish.until, end_of_day=True),
     }
     where = "".join(f" AND {test} ?" for test, value in bounds.items() if value)
-    sql = f"SELECT first, position FROM commands WHERE first <= ?{where} ORDER BY position"
+    sql = f"SELECT first, position FROM commands WHERE position > ? AND first <= ?{where} ORDER BY position"
     return (
         event
-        for first, last in reader.query(sql, reader.position, *filter(None, bounds.values()))
-        for event in wish.selection.events(Reader(reader.database, min(last, reader.position), reader.as_of), first - 1)
+        for first, last in reader.query(sql, after, reader.position, *filter(None, bounds.values()))
+        for event in wish.selection.events(
+            Reader(reader.database, min(last, reader.position), reader.as_of),
+            max(first - 1, after),
+            mention=wish.account,
+        )
         if (wish.account is None or wish.account in _accounts(event))
     )
 

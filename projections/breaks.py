@@ -18,6 +18,11 @@ def _row(position: int, stream: str, event: ev.ProductEvent) -> Iterator[Row]:
 FEEDS: list[Feed] = [(BREAKS, (ev.BreakRaised, ev.BreakCleared), _row)]
 
 
+def products(reader: Reader) -> set[str]:
+    """Those that ever had one."""
+    return {code for (code,) in reader.query("SELECT DISTINCT product FROM breaks")}
+
+
 def select(reader: Reader, product: str | None = None) -> list[Break]:
     where, codes = (" AND product = ?", [product]) if product else ("", [])
     sql = f"SELECT id, position FROM breaks WHERE position <= ? AND day <= ?{where} ORDER BY position"

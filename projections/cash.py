@@ -1,11 +1,12 @@
 """The cash ledger. A correction adds a reversal and a new row; nothing is changed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from typing import get_args
 
 from exday.domain import events as ev
+from exday.domain.numbers import EXACT, ZERO
 from exday.domain.views import Cash
 from exday.infrastructure.store.database import Row, Table
 from exday.projections.reader import Feed, Reader
@@ -43,20 +44,36 @@ FEEDS: list[Feed] = [(CASH, get_args(_Paying), _rows)]
 
 
 def select(
-    reader: Reader, *, account: str | None = None, product: str | None = None, action: str | None = None, after: int = 0
+    reader: Reader,
+    *,
+    account: str | None = None,
+    product: str | None = None,
+    action: str | None = None,
+    series: str | None = None,
+    after: int = 0,
+    limit: int = 2**62,
 ) -> list[Cash]:
-    filters = {
-        name: v for name, v in {"account": account, "product": product, "action": action}.items() if v is not None
-    }
+    given = {"account": account, "product": product, "action": action, "series": series}
+    filters = {name: value for name, value in given.items() if value is not None}
     where = "".join(f" AND {name} = ?" for name in filters)
     rows = reader.query(
-        f"SELECT * FROM cash WHERE position > ? AND position <= ? AND day <= ?{where} ORDER BY position, account, kind",
-        after, reader.position, reader.day, *filters.values(),
+        f"SELECT * FROM cash WHERE position > ? AND position <= ? AND day <= ?{where}"
+        " ORDER BY position, account, kind LIMIT ?",
+        after, reader.position, reader.day, *filters.values(), limit,
     )  # fmt: skip
     return [
         Cash(date.fromisoformat(day), who, series, code, kind, Decimal(amount), currency, by, reversal == 1, position)
         for day, who, series, code, kind, amount, currency, by, reversal, position in rows
     ]
+
+
+def totals(rows: Iterable[Cash]) -> list[tuple[str, str, Decimal, str]]:
+    """Account, kind, amount and currency, in that order."""
+    sums: dict[tuple[str, str, str], Decimal] = {}
+    for row in rows:
+        key = row.account, row.kind, row.currency
+        sums[key] = EXACT.add(sums.get(key, ZERO), row.amount)
+    return [(account, kind, total, currency) for (account, kind, currency), total in sorted(sums.items())]
 
 
 def standing(rows: list[Cash]) -> list[Cash]:

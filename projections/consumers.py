@@ -2,8 +2,7 @@
 
 from datetime import UTC, datetime
 
-from exday.infrastructure.store.database import Database
-from exday.projections.reader import timestamp
+from exday.infrastructure.store.database import Database, timestamp
 
 
 def report(database: Database, name: str, position: int, error: str | None = None) -> None:

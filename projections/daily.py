@@ -37,9 +37,21 @@ def latest(reader: Reader, product: str, kind: type[E]) -> E | None:
 
 
 def of_day(reader: Reader, product: str, kind: type[E], day: date) -> E | None:
+    position = position_of(reader, product, kind, day)
+    return cast(E, reader.event(position)) if position else None
+
+
+def position_of(reader: Reader, product: str, kind: type[E], day: date) -> int | None:
+    """Of the event that stands for that day."""
     sql = "SELECT max(position) FROM product_days WHERE product = ? AND type = ? AND day = ? AND position <= ?"
     rows = reader.query(sql, product, kind.__name__, day.isoformat(), reader.position)
-    return cast(E, reader.event(rows[0][0])) if rows and rows[0][0] else None
+    return rows[0][0] if rows else None
+
+
+def last_days(reader: Reader, product: str, most: int) -> list[Row]:
+    """Day, event type and position of the product's latest data, newest first."""
+    sql = "SELECT day, type, position FROM product_days WHERE product = ? AND day <= ? AND position <= ?"
+    return reader.query(f"{sql} ORDER BY day DESC, position DESC LIMIT ?", product, reader.day, reader.position, most)
 
 
 def next_complete_day(reader: Reader, product: str, after: date) -> date | None:

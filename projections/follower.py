@@ -5,16 +5,20 @@ from collections.abc import Callable, Iterable
 
 from exday.domain.events import EVENTS, CommandCompleted, Event
 from exday.infrastructure.proofs.stored_tree import TREE
+from exday.infrastructure.store.credentials import CREDENTIALS
 from exday.infrastructure.store.database import CONSUMERS, Database, Row
 from exday.infrastructure.store.mapper import Stamp, read_stored, to_event
+from exday.infrastructure.store.replies import REPLIES
 from exday.projections import actions, breaks, cash, daily, positions, series, trail
 from exday.projections.reader import Feed
+from exday.projections.verifications import VERIFICATIONS
 
 FEEDS: list[Feed] = [
     *series.FEEDS, *daily.FEEDS, *positions.FEEDS, *cash.FEEDS, *actions.FEEDS, *breaks.FEEDS,
 ]  # fmt: skip
 TABLES = [*dict.fromkeys(table for table, _, _ in FEEDS), trail.COMMANDS]
-STORE_TABLES = [*TABLES, TREE, CONSUMERS]
+SERVICE_TABLES = [CREDENTIALS, REPLIES, VERIFICATIONS]
+STORE_TABLES = [*TABLES, TREE, CONSUMERS, *SERVICE_TABLES]
 
 
 _BY_TYPE = {

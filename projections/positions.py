@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from functools import cache
+from itertools import chain
 
 import msgspec
 
 from exday.domain import events as ev
 from exday.domain.contracts import Holding
 from exday.domain.notice import Source
-from exday.domain.views import Position
+from exday.domain.views import Position, Series
 from exday.infrastructure.store.database import Row, Table
 from exday.infrastructure.store.mapper import encode
 from exday.projections import series
@@ -91,6 +93,16 @@ def stated_on(reader: Reader, day: date) -> set[str]:
     return {account for (account,) in reader.query(sql, f"{day}/", f"{day}0", reader.position)}
 
 
+def statements(reader: Reader, account: str, most: int) -> list[tuple[str, int]]:
+    """The day and the position of the account's last statements, newest first."""
+    found: dict[str, int] = {}
+    for table in "holdings", "books":
+        sql = f"SELECT statement, min(position) FROM {table} WHERE account = ? AND statement < ? AND position <= ?"
+        sql += " GROUP BY statement ORDER BY statement DESC LIMIT ?"
+        found.update(reader.query(sql, account, f"{reader.day}0", reader.position, most))
+    return [(statement[:10], found[statement]) for statement in sorted(found, reverse=True)[:most]]
+
+
 def by_series(holdings: list[Held]) -> dict[str, tuple[Holding, ...]]:
     found: dict[str, list[Holding]] = defaultdict(list)
     for each in holdings:
@@ -99,28 +111,36 @@ def by_series(holdings: list[Held]) -> dict[str, tuple[Holding, ...]]:
     return {id: tuple(holders) for id, holders in found.items()}
 
 
+def accounts(reader: Reader, since: str = "") -> Iterator[str]:
+    """Every account that ever held something, from one on."""
+    sql = "SELECT min(account) FROM holdings WHERE account {} ? AND position <= ?"
+    name, relation = since, ">="
+    while (rows := reader.query(sql.format(relation), name, reader.position)) and (name := rows[0][0]):
+        yield name
+        relation = ">"
+
+
 def select(reader: Reader, account: str | None = None, product: str | None = None) -> list[Position]:
-    holdings = held(reader, account, product)
-    living = {
-        life.series.id: life.series
-        for code in {each.product for each in holdings}
-        for life in series.lives(reader, code)
-        if life.series.status != "delisted"
-    }
-    return [
-        Position(
-            each.account,
-            s.id,
-            s.product,
-            s.expiry,
-            s.right,
-            s.strike,
-            s.version,
-            *each.contracts[s.id],
-            s.size,
-            s.flex,
-            s.style,
-        )
-        for each in holdings
-        for s in sorted((living[id] for id in each.contracts if id in living), key=series.order)
-    ]
+    return list(chain.from_iterable(of_holdings(reader, held(reader, account, product))))
+
+
+def of_holdings(reader: Reader, holdings: list[Held]) -> Iterator[list[Position]]:
+    """For each of the holdings, its positions under the series' keys of the reader's day."""
+    wanted: dict[str, set[str]] = defaultdict(set)
+    for each in holdings:
+        wanted[each.product].update(each.contracts)
+
+    @cache
+    def living(code: str) -> dict[str, Series]:
+        found = (life.series for life in series.lives(reader, code, wanted[code]))
+        return {s.id: s for s in found if s.status != "delisted"}
+
+    for each in holdings:
+        by_id = living(each.product)
+        yield [
+            Position(
+                each.account, s.id, s.product, s.expiry, s.right, s.strike, s.version, *each.contracts[s.id], s.size,
+                s.flex, s.style,
+            )
+            for s in sorted((by_id[id] for id in each.contracts if id in by_id), key=series.order)
+        ]  # fmt: skip

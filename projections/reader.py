@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from datetime import UTC, date, datetime, time
-from typing import Any, Self
+from typing import Any, Self, TypeVar, cast
 
 from exday.domain.errors import BadInput
 from exday.domain.events import Event
-from exday.infrastructure.store.database import Database, Row, Table
+from exday.infrastructure.store.database import Database, Row, Table, timestamp
 from exday.infrastructure.store.mapper import to_event
 
+T = TypeVar("T")
 Feed = tuple[Table, tuple[type[Event], ...], Callable[[int, str, Any], Iterable[Row]]]
 """A table, the events that it takes, and a function from an event's position, stream and data to new rows."""
 
@@ -24,17 +25,13 @@ def to_date(value: date | str) -> date:
     return day
 
 
-def timestamp(moment: datetime) -> str:
-    """Text that sorts by time."""
-    return moment.astimezone(UTC).isoformat(timespec="microseconds")
-
-
 class Reader:
     """Projections only grow, and each row has its event's position. Bounding that gives one consistent state."""
 
     def __init__(self, database: Database, position: int, as_of: date | None = None) -> None:
         self.database, self.position, self.as_of = database, position, as_of
         self.day = (as_of or date.max).isoformat()
+        self._remembered: dict[object, Any] = {}
 
     @classmethod
     def at(cls, database: Database, as_of: date | None = None, known_at: datetime | int | str | None = None) -> Self:
@@ -60,6 +57,12 @@ class Reader:
 
     def on(self, day: date | None) -> "Reader":
         return Reader(self.database, self.position, day)
+
+    def remembered(self, read: Callable[["Reader"], T]) -> T:
+        """Read once, and shared: the caller must not change it."""
+        if read not in self._remembered:
+            self._remembered[read] = read(self)
+        return cast(T, self._remembered[read])
 
     def query(self, sql: str, *parameters: object) -> list[Row]:
         return self.database.query(sql, *parameters) if self.position else []

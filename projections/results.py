@@ -1,6 +1,7 @@
 """What an applied action did, put together from the other projections."""
 
 from exday.domain.action_state import ActionState
+from exday.domain.contracts import product_of
 from exday.domain.errors import Conflict
 from exday.domain.events import ActionApplied, FactorFixed
 from exday.domain.numbers import rounded
@@ -20,14 +21,18 @@ def find_applied(reader: Reader, text: str) -> ActionState:
     return state
 
 
-def select(reader: Reader, state: ActionState) -> Result:
+def select(reader: Reader, state: ActionState, only: str | None = None) -> Result:
+    """With `only`, its series and cash are those of that one series."""
     fixed = state.fixed or FactorFixed(state.ex_date, state.id, {}, (), {}, ())
     applied = state.applied or ActionApplied(state.ex_date, state.id, (), (), (), (), ())
     adjusted: list[AdjustedSeries] = []
     listed: list[Series] = []
     new = set(applied.listed)
     for code in fixed.methods:
-        for life in sorted(series.lives(reader.on(state.ex_date), code), key=lambda life: series.order(life.series)):
+        if only and product_of(only) != code:
+            continue
+        lives = series.lives(reader.on(state.ex_date), code, [only] if only else ())
+        for life in sorted(lives, key=lambda life: series.order(life.series)):
             s = life.series
             if s.id in new:
                 listed.append(s)
@@ -55,7 +60,7 @@ def select(reader: Reader, state: ActionState) -> Result:
         series=adjusted,
         listed=listed,
         skipped=applied.skipped,
-        cash=cash.standing(cash.select(reader, action=state.id)),
+        cash=cash.standing(cash.select(reader, action=state.id, series=only)),
         orders_deleted=applied.orders_deleted,
         assumptions=applied.assumptions,
         warnings=list(applied.warnings),

@@ -1,7 +1,7 @@
 """The series as of any day: each one's listing, and the changes that its later events make."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -9,7 +9,7 @@ from functools import lru_cache
 import msgspec
 
 from exday.domain import events as ev
-from exday.domain.contracts import Key, Underlying, id_range
+from exday.domain.contracts import Key, Underlying, id_range, product_of
 from exday.domain.views import Series, deliverable
 from exday.infrastructure.store.database import Row, Table
 from exday.infrastructure.store.mapper import encode
@@ -82,9 +82,11 @@ class Life(msgspec.Struct, gc=False):
         return self.listed_on <= day and (self.end is None or day < self.end[0])
 
 
-def lives(reader: Reader, product: str) -> list[Life]:
-    """All series that the product ever has, without prices."""
-    where, bounds = "WHERE id > ? AND id < ? AND position <= ?", (*id_range(product), reader.position)
+def lives(reader: Reader, product: str, only: Collection[str] = ()) -> list[Life]:
+    """All series that the product ever has, without prices; or at least those of them that are in `only`."""
+    ids = only if 0 < len(only) <= 200 else id_range(product)
+    among = f"id IN ({', '.join('?' * len(ids))})" if ids is only else "id > ? AND id < ?"
+    where, bounds = f"WHERE {among} AND position <= ?", (*ids, reader.position)
     changes: dict[str, list[Row]] = defaultdict(list)
     for row in reader.query(
         f"SELECT id, day, type, action, data FROM series_changes {where} ORDER BY id, position", *bounds
@@ -166,13 +168,18 @@ def _fold(life: Life, changes: list[Row], day: date) -> None:
         series.status = "suspended"
 
 
-def products(reader: Reader) -> list[str]:
-    """Every product that has series. It hops along the index, from each product to the next."""
-    found, after = [], ""
-    while (rows := reader.query("SELECT min(id) FROM series WHERE id > ?", after)) and rows[0][0]:
-        found.append(rows[0][0].rpartition("-")[0])
-        after = id_range(found[-1])[1]
-    return found
+def products(reader: Reader, since: str = "") -> Iterator[str]:
+    """Every product that has series, from one on. It hops along the index, from each product's first id to the next."""
+    sql = (
+        "WITH RECURSIVE p(first) AS (SELECT min(id) FROM series WHERE id > ? UNION ALL"
+        " SELECT (SELECT min(id) FROM series WHERE id > substr(first, 1, length(first) - 7) || '.') FROM p"
+        " WHERE first IS NOT NULL)"
+        " SELECT first, (SELECT position FROM series WHERE id = first) FROM p WHERE first IS NOT NULL LIMIT ?"
+    )
+    after, count = id_range(since)[0] if since else "", 8
+    while rows := reader.query(sql, after, count):
+        yield from (product_of(id) for id, position in rows if position <= reader.position)
+        after, count = id_range(product_of(rows[-1][0]))[1], count * 8
 
 
 def products_with_expiries(reader: Reader, until: date) -> list[str]:
@@ -182,15 +189,17 @@ def products_with_expiries(reader: Reader, until: date) -> list[str]:
         " AND type IN ('ContractDelisted', 'SeriesReinstated', 'AdjustmentReversed') ORDER BY position DESC LIMIT 1),"
         " '') <> 'ContractDelisted'"
     )
-    return sorted({id.rpartition("-")[0] for (id,) in reader.query(sql, until.isoformat())})
+    return sorted({product_of(id) for (id,) in reader.query(sql, until.isoformat())})
 
 
-def select(reader: Reader, product: str | None = None, delisted: bool = False) -> list[Series]:
+def select(
+    reader: Reader, product: str | None = None, delisted: bool = False, only: Collection[str] = ()
+) -> list[Series]:
     found: list[Series] = []
     for code in [product] if product else products(reader):
         shown = [
             life
-            for life in lives(reader, code)
+            for life in lives(reader, code, only)
             if life.listed_on <= (reader.as_of or date.max) and (delisted or life.series.status != "delisted")
         ]
         _price(reader, code, shown)

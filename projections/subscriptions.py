@@ -77,12 +77,14 @@ class Selection:
             return event.data["product"] in self._products
         return action in self._named_at and self._named_at[action] <= event.position
 
-    def events(self, reader: Reader, after: int, ends: bool = False) -> Iterator[LoggedEvent]:
+    def events(
+        self, reader: Reader, after: int, ends: bool = False, mention: str | None = None
+    ) -> Iterator[LoggedEvent]:
         """With `ends`, also the last event of each command that had one that fits, or that `after` cuts through."""
         if self._products and reader.position > self._notices_read:
             self._read_notices(reader)
-        last = after
-        for event in trail.events(reader, after, self._types and [*self._types, END]):
+        last, mentions = after, [[*self._products, *self._named_at], [*self._actions], [mention] if mention else []]
+        for event in trail.events(reader, after, self._types and [*self._types, END], mentions):
             if self._fits(event) or (ends and event.type == END and last >= event.data["first"]):
                 last = event.position
                 yield event

@@ -1,12 +1,22 @@
 """An action as its operator sees it: its status, and what is still to do."""
 
+from collections.abc import Iterator
 from decimal import Decimal
+from typing import Literal, NamedTuple
 
 from exday.domain.action_state import ActionState
 from exday.domain.events import PricesRecorded
 from exday.domain.views import Action
-from exday.projections import actions, breaks, daily
+from exday.projections import actions, breaks, daily, proposals
 from exday.projections.reader import Reader
+
+
+class Task(NamedTuple):
+    """`subject` names the products, the proposal, the break or the day. `said` is for the command line."""
+
+    kind: Literal["condition", "prices", "adjust", "approval", "margin", "successor", "open_interest", "break"]
+    subject: str
+    said: str
 
 
 def factors(state: ActionState) -> dict[str, Decimal]:
@@ -33,34 +43,52 @@ def action_view(reader: Reader, state: ActionState) -> Action:
 
 
 def tasks(reader: Reader, state: ActionState) -> list[str]:
+    return [task.said for task in open_tasks(reader, state)]
+
+
+def open_tasks(reader: Reader, state: ActionState) -> list[Task]:
     if state.status == "announced":
-        return _before(reader, state)
-    return _after(reader, state) if state.status == "applied" else []
+        return list(_before(reader, state))
+    return list(_after(reader, state)) if state.status == "applied" else []
 
 
-def _before(reader: Reader, state: ActionState) -> list[str]:
-    found = [f"Check that the condition is met: {state.notice.condition}"] if state.notice.condition else []
-    if lacking := [c for c in sorted(state.codes) if not daily.of_day(reader, c, PricesRecorded, state.cum_day)]:
-        found.append(f"Load the prices of the cum day, {state.cum_day}, for {', '.join(lacking)}.")
+def _before(reader: Reader, state: ActionState) -> Iterator[Task]:
+    if condition := state.notice.condition:
+        yield Task("condition", condition, f"Check that the condition is met: {condition}")
+    unpriced = (c for c in sorted(state.codes) if not daily.position_of(reader, c, PricesRecorded, state.cum_day))
+    if lacking := ", ".join(unpriced):
+        yield Task("prices", lacking, f"Load the prices of the cum day, {state.cum_day}, for {lacking}.")
+    yield next_step(reader, state)
+
+
+def next_step(reader: Reader, state: ActionState) -> Task:
+    """For an action that is not applied yet."""
     flags = " --vwap-cum PRICE --vwap-ex PRICE" if state.suspends else ""
-    return [*found, f"After the close of {state.due_on}: exday adjust {state.id}{flags}"]
+    adjust = Task("adjust", str(state.due_on), f"After the close of {state.due_on}: exday adjust {state.id}{flags}")
+    return next(_approvals(reader, state), adjust)
 
 
-def _after(reader: Reader, state: ActionState) -> list[str]:
-    found = []
-    if due := state.margin_due:
-        found.append(
-            f"Book the variation margin of {', '.join(due)}: load the prices of {state.ex_date}, "
-            f"then exday close-day {state.ex_date}"
-        )
-    for code, closure in actions.closures(reader).items():
-        if closure.action == state.id and not closure.has_successor:
-            found.append(
-                f"Record the successor of {code} from Eurex's circular: exday successor {code} --code C --on DATE"
-            )
-        if closure.action == state.id and not closure.delisted:
-            found.append(f"Load the open interest of {code}: close-day delists it once there is none.")
-    disputed = (b for code in sorted(state.codes) for b in breaks.select(reader, code))
-    return found + [
-        f"Clear the break {b.id}: {b.detail}" for b in disputed if b.status == "open" and b.action == state.id
-    ]
+def _approvals(reader: Reader, state: ActionState) -> Iterator[Task]:
+    for p in reader.remembered(proposals.select):
+        if (p.status, p.subject) == ("open", state.id):
+            yield Task("approval", p.id, f"Someone other than {p.proposed_by} is to approve: exday proposal {p.id}")
+
+
+def _after(reader: Reader, state: ActionState) -> Iterator[Task]:
+    yield from _approvals(reader, state)
+    if due := ", ".join(state.margin_due):
+        how = f"load the prices of {state.ex_date}, then exday close-day {state.ex_date}"
+        yield Task("margin", due, f"Book the variation margin of {due}: {how}")
+    closures = reader.remembered(actions.closures)
+    for code in (product.code for product in state.notice.products):
+        if (closure := closures.get(code)) and closure.action == state.id:
+            if not closure.has_successor:
+                how = f"exday successor {code} --code C --on DATE"
+                yield Task("successor", code, f"Record the successor of {code} from Eurex's circular: {how}")
+            if not closure.delisted:
+                why = "close-day delists it once there is none."
+                yield Task("open_interest", code, f"Load the open interest of {code}: {why}")
+    for code in sorted(state.codes & reader.remembered(breaks.products)):
+        for b in breaks.select(reader, code):
+            if b.status == "open" and b.action == state.id:
+                yield Task("break", b.id, f"Clear the break {b.id}: {b.detail}")

@@ -1,15 +1,15 @@
 """The audit trail: the commands, and the events of the log or of one series."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import msgspec
 
 from exday.domain.errors import NotFound
 from exday.domain.events import EVENTS, CommandCompleted, Event
 from exday.domain.views import LoggedEvent
-from exday.infrastructure.store.database import Row, Table
-from exday.infrastructure.store.mapper import Stamp, read_stored
-from exday.projections.reader import Reader, timestamp, to_date
+from exday.infrastructure.store.database import Row, Table, timestamp
+from exday.infrastructure.store.mapper import Stamp, encode, read_stored
+from exday.projections.reader import Reader, to_date
 
 COMMANDS = Table("commands", "position first id name actor recorded_at", "position", "position first", ("recorded_at",))
 """Its last row is the position up to which all projections stand."""
@@ -38,20 +38,50 @@ def typed(logged: LoggedEvent) -> Event:
 
 
 def history(reader: Reader, series: str) -> list[LoggedEvent]:
-    rows = reader.query(f"{SELECT} WHERE stream = ? ORDER BY version", series)
-    if not rows:
+    if not reader.query("SELECT 1 FROM log WHERE stream = ? AND version = 1", series):
         raise NotFound(f"There is no series {series}.", "`exday series --product CODE --all` shows the ids.")
-    return list(_logged(reader, [row for row in rows if row[0] <= reader.position]))
+    return of_stream(reader, series)
 
 
-def pages(reader: Reader, after: int = 0, types: Sequence[str] = ()) -> Iterator[list[Row]]:
+def at(reader: Reader, position: int) -> LoggedEvent:
+    rows = reader.query(f"{SELECT} WHERE position = ?", position) if 0 < position <= reader.position else []
+    if not rows:
+        raise NotFound(f"There is no event at position {position}.", f"The log ends at {reader.position}.")
+    return next(_logged(reader.on(None), rows))
+
+
+def of_stream(reader: Reader, stream: str) -> list[LoggedEvent]:
+    sql = f"{SELECT} WHERE stream = ? ORDER BY version"
+    return list(_logged(reader, [row for row in reader.query(sql, stream) if row[0] <= reader.position]))
+
+
+def last_commands(reader: Reader, most: int) -> list[Row]:
+    """Rows of `COMMANDS`, newest first."""
+    return reader.query(
+        "SELECT * FROM commands WHERE position <= ? ORDER BY position DESC LIMIT ?", reader.position, most
+    )
+
+
+def of_streams(reader: Reader, prefix: str, without: str = "") -> list[LoggedEvent]:
+    """The events of all streams whose name begins with `prefix` and its colon, but for those of one type."""
+    rows = reader.query(f"{SELECT} WHERE stream > ? AND stream < ? AND type <> ?", prefix, f"{prefix[:-1]};", without)
+    return list(_logged(reader, sorted(row for row in rows if row[0] <= reader.position)))
+
+
+def pages(reader: Reader, after: int = 0, where: str = "", *values: str) -> Iterator[list[Row]]:
     """The log as it is stored, in pieces of bounded size: position, stream, version, type and state."""
-    of_types = f" AND type IN ({', '.join('?' * len(types))})" if types else ""
-    page = f"{SELECT} WHERE position > ? AND position <= ?{of_types} ORDER BY position"
+    page = f"{SELECT} WHERE position > ? AND position <= ?{where} ORDER BY position"
     for start in range(max(after, 0), reader.position, PAGE):
-        yield reader.query(page, start, min(start + PAGE, reader.position), *types)
+        yield reader.query(page, start, min(start + PAGE, reader.position), *values)
 
 
-def events(reader: Reader, after: int, types: Sequence[str] = ()) -> Iterator[LoggedEvent]:
-    for rows in pages(reader, after, types):
+def events(
+    reader: Reader, after: int, types: Sequence[str] = (), mentions: Iterable[Sequence[str]] = ()
+) -> Iterator[LoggedEvent]:
+    """`mentions` spares reading what cannot fit: an event's text must have one string of each of its lists."""
+    where, values = f" AND type IN ({', '.join('?' * len(types))})" if types else "", list(types)
+    for strings in filter(None, mentions):
+        where += f" AND (type = 'CommandCompleted'{' OR state LIKE ?' * len(strings)})"
+        values += [f"%{encode(string).decode()}%".replace("\\", "_") for string in strings]
+    for rows in pages(reader, after, where, *values):
         yield from _logged(reader, rows)

@@ -3,15 +3,16 @@
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
+from datetime import UTC, datetime
 from typing import Any
 
 from msgspec import Struct
 
 from exday.domain.errors import StoreUnavailable
 
-FORMAT = 1
-"""The version of the store's layout."""
+FORMAT = 2
+"""The version of the store's layout. Format 1 lacks the service's tables, and gets them when they are first needed."""
 
 Row = tuple[Any, ...]
 
@@ -38,12 +39,21 @@ CONSUMERS = Table("consumers", "name position error updated_at", "name")
 """What relays and downstream projections last reported. It is no part of the record, and its rows are updated."""
 
 
+def timestamp(moment: datetime) -> str:
+    """Text that sorts by time."""
+    return moment.astimezone(UTC).isoformat(timespec="microseconds")
+
+
 class ConnectionLost(StoreUnavailable):
     """The server went away. If that was during a commit, the commit may have landed."""
 
 
 class Database(ABC):
     """One connection. The view `log` shows the events as position, stream, version, type and state."""
+
+    types: tuple[str, ...]
+    """How it spells a text column, an integer column, and a table's options."""
+    _format = 0
 
     @abstractmethod
     def query(self, sql: str, *parameters: object) -> list[Row]: ...
@@ -67,9 +77,36 @@ class Database(ABC):
     def savepoint(self) -> AbstractContextManager[None]:
         """An exception undoes what was written inside."""
 
-    @abstractmethod
+    def create(self, tables: Iterable[Table]) -> None:
+        for table in tables:
+            for statement in table.create(*self.types):
+                self.query(statement)
+
     def empty(self, table: Table) -> None:
         """Delete a projection's rows, or make its table again if it was dropped."""
+        self.create([table])
+        self.query(f"DELETE FROM {table.name}")
+
+    def is_current(self) -> bool:
+        """Whether the store is there, and has the newest format."""
+        return self.exists() and self._format == FORMAT
+
+    def upgrade(self, tables: Iterable[Table]) -> None:
+        """Inside a transaction, add the tables that an older format lacks. An older exday then refuses the store."""
+        if not self.is_current():
+            self.create(tables)
+            self.query("INSERT INTO store_format VALUES (?)", FORMAT)
+
+    def _check_format(self, where: str) -> None:
+        self._format = self.query("SELECT max(version) FROM store_format")[0][0]
+        if self._format > FORMAT:
+            raise StoreUnavailable(
+                f"The store {where} has format {self._format}, and this exday reads up to {FORMAT}.", "Upgrade exday."
+            )
+
+    def impatient(self) -> AbstractContextManager[None]:
+        """Inside, a statement fails rather than wait for a running command."""
+        return nullcontext()
 
     def wait(self, seconds: float) -> None:
         """Sleep until there may be new events, and at most this long."""
@@ -77,13 +114,6 @@ class Database(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
-
-
-def check_format(found: int, where: str) -> None:
-    if found > FORMAT:
-        raise StoreUnavailable(
-            f"The store {where} has format {found}, and this exday reads up to {FORMAT}.", "Upgrade exday."
-        )
 
 
 def connect(location: str) -> Database:

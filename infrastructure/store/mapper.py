@@ -51,6 +51,11 @@ class Writer:
         return self._template % encode(event)
 
 
+def data_of(state: str) -> str:
+    """The stored text after the stamp. No actor's name can hold the mark, since JSON escapes its quotes."""
+    return state.partition(',"data":')[2]
+
+
 @cache
 def _decoder(topic: str) -> msgspec.json.Decoder[Any]:
     if topic not in EVENTS:

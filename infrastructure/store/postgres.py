@@ -8,7 +8,7 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from exday.domain.errors import BadInput, StoreUnavailable
-from exday.infrastructure.store.database import FORMAT, ConnectionLost, Database, Row, Table, check_format
+from exday.infrastructure.store.database import FORMAT, ConnectionLost, Database, Row, Table
 
 WRITE_LOCK = int.from_bytes(b"exday")
 """An advisory lock: unlike a table lock it exists before the schema does, and needs no right to UPDATE."""
@@ -35,6 +35,8 @@ LOG = [
 
 
 class PostgreSQL(Database):
+    types = TEXT, "BIGINT"
+
     def __init__(self, url: str) -> None:
         try:
             parts = conninfo_to_dict(url)
@@ -119,16 +121,12 @@ class PostgreSQL(Database):
             for row in rows:
                 copy.write_row(row)
 
-    def empty(self, table: Table) -> None:
-        for statement in [*table.create(TEXT, "BIGINT"), f"DELETE FROM {table.name}"]:
-            self.query(statement)
-
     def exists(self) -> bool:
         # A query on the catalogue, since to_regclass may not see a table that was made while this one waited.
         sql = "SELECT 1 FROM pg_tables WHERE tablename = 'store_format' AND schemaname = ANY (current_schemas(false))"
         if not self.query(sql):
             return False
-        check_format(self.query("SELECT max(version) FROM store_format")[0][0], self._name)
+        self._check_format(self._name)
         return True
 
     @contextmanager
@@ -138,8 +136,9 @@ class PostgreSQL(Database):
         try:
             self.query("SELECT pg_advisory_xact_lock(?)", WRITE_LOCK)
             if not self.exists():
-                for statement in [*LOG, *(statement for table in tables for statement in table.create(TEXT, "BIGINT"))]:
+                for statement in LOG:
                     self.query(statement)
+                self.create(tables)
             yield
             self.query(f"NOTIFY {CHANNEL}")
             self.query("COMMIT")

@@ -5,13 +5,11 @@ import sqlite3
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
 
 from exday.domain.errors import StoreUnavailable
-from exday.infrastructure.store.database import FORMAT, Database, Row, Table, check_format
+from exday.infrastructure.store.database import FORMAT, Database, Row, Table
 
 LOCK_WAIT_SECONDS = 3600
-TYPES = "TEXT", "INTEGER", "WITHOUT ROWID"
 
 # `stored_events` has the layout of eventsourcing's SQLite recorder. The rowid is the position.
 LOG = [
@@ -30,6 +28,8 @@ LOG = [
 
 
 class SQLite(Database):
+    types = "TEXT", "INTEGER", "WITHOUT ROWID"
+
     def __init__(self, path: str) -> None:
         self._path = path
         self._open: sqlite3.Connection | None = None
@@ -65,9 +65,13 @@ class SQLite(Database):
                 events,
             )
 
-    def empty(self, table: Table) -> None:
-        for statement in [*table.create(*TYPES), f"DELETE FROM {table.name}"]:
-            self.query(statement)
+    @contextmanager
+    def impatient(self) -> Iterator[None]:
+        self.query("PRAGMA busy_timeout = 1000")
+        try:
+            yield
+        finally:
+            self.query(f"PRAGMA busy_timeout = {LOCK_WAIT_SECONDS * 1000}")
 
     def exists(self) -> bool:
         if self._open is None and not os.path.exists(self._path):
@@ -76,7 +80,7 @@ class SQLite(Database):
         if tables and ("store_format",) not in tables:
             raise StoreUnavailable("This database is not an exday store.", "Check --db.", file=self._path)
         if tables:
-            check_format(self.query("SELECT max(version) FROM store_format")[0][0], self._path)
+            self._check_format(self._path)
         return bool(tables)
 
     @contextmanager
@@ -87,8 +91,9 @@ class SQLite(Database):
             connection.execute("BEGIN IMMEDIATE")
             try:
                 if not self.exists():
-                    for statement in chain(LOG, *(t.create(*TYPES) for t in tables)):
+                    for statement in LOG:
                         connection.execute(statement)
+                    self.create(tables)
                 yield
                 connection.execute("COMMIT")
             finally:

@@ -32,8 +32,13 @@ class Answer(NamedTuple, Generic[T]):
     if_unchanged: str = "Done already: nothing changed."
 
 
+def said(text: str, **values: object) -> Answer[dict[str, object]]:
+    """An answer of one sentence and a few values."""
+    return Answer(values, lambda screen, _: screen.line(text), Table(list(values), [list(values.values())]))
+
+
 def command(
-    *examples: str, stores: bool = False, format: str = "table", actor: str | None = None
+    *examples: str, stores: bool = False, format: str = "table", actor: str | None = None, name: str | None = None
 ) -> Callable[[Callable[..., Answer[Any]]], click.Command]:
     """Make a command of a function that takes the open store and its own options. `actor` is a fixed one."""
 
@@ -41,21 +46,20 @@ def command(
         @wraps(function)
         def invoke(db: str | None, who: str | None, form: str, **arguments: Any) -> int:
             _check_arguments(db, who, *arguments.values())
-            db = db or click.get_current_context().find_root().params["db"]
-            with _progress() as (report, clear), Exday(db, actor=actor or who, progress=report) as exday:
+            with _progress() as (report, clear), Exday(typed_store(), actor=actor or who, progress=report) as exday:
                 answer = function(exday, **arguments)
                 clear()
                 _print(answer, form)
                 tell(*(f"Warning: {warning}" for warning in answer.warnings))
                 if arguments.get("dry_run"):
                     tell("Dry run: nothing was stored.")
-                elif stores and not exday.changed:
+                elif stores and not exday.changed and answer.if_unchanged:
                     tell(answer.if_unchanged)
             return answer.exit_code
 
-        name = function.__name__.replace("_", "-")
-        epilog = "\b\nExamples:" + "".join(f"\n  exday {name} {example}".rstrip() for example in examples)
-        made = click.command(name, epilog=epilog)(invoke)
+        called = name or function.__name__.replace("_", "-")
+        epilog = "\b\nExamples:" + "".join(f"\n  exday {called} {example}".rstrip() for example in examples)
+        made = click.command(called.split()[-1], epilog=epilog)(invoke)
         made.params += [
             click.Option(["--format", "form"], type=click.Choice(FORMATS), default=format, help=f"Default: {format}."),
             click.Option(["--db"], metavar="STORE", help=DB_HELP),
@@ -63,12 +67,19 @@ def command(
                 ["--actor", "who"],
                 metavar="NAME",
                 hidden=not stores,
-                help="Who does this, for the audit trail. Default: $EXDAY_ACTOR, or else your login.",
+                help="Who does this, for the audit trail. Default: $EXDAY_TOKEN's name, $EXDAY_ACTOR, your login.",
             ),
         ]
         return made
 
     return decorate
+
+
+def typed_store() -> str | None:
+    """The --db that was given, after the command or before it."""
+    ctx = click.get_current_context()
+    db: str | None = ctx.params["db"] or ctx.find_root().params["db"]
+    return db
 
 
 def _check_arguments(*values: object) -> None:

@@ -14,7 +14,7 @@ from exday.domain.errors import Refusal
 REFUSED, OUTPUT_FAILED, INTERRUPTED, PIPE_CLOSED = 2, 74, 130, 141
 
 SECTIONS = {
-    "Start here": {"demo": "demo", "run": "adjusting"},
+    "Start here": {"demo": "demo", "run": "adjusting", "serve": "serve"},
     "Record": dict.fromkeys(["notice", "announce", "load", "amend", "cancel", "successor"], "recording"),
     "Apply": dict.fromkeys(["adjust", "close-day", "correct", "convert-sizes"], "adjusting"),
     "Look up": dict.fromkeys(["actions", "series", "positions", "cash", "result"], "queries") | {"export": "export"},
@@ -22,6 +22,8 @@ SECTIONS = {
     "Keep the store": {"copy": "copying", "relay": "relay"},
     "Review": dict.fromkeys(["audit", "diff", "verify", "checkpoint", "evidence", "replay", "rebuild"], "review"),
     "Check against Eurex": dict.fromkeys(["reconcile", "breaks", "accept"], "checking"),
+    "Access and approval": {"token": "access"}
+    | dict.fromkeys(["four-eyes", "proposals", "proposal", "approve", "reject"], "approving"),
 }
 """Each command with its module in `exday.cli.commands`, under its heading in the help."""
 MODULES = {name: module for section in SECTIONS.values() for name, module in section.items()}

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from exday.domain.errors import BadInput
+from exday.usecases.given import one_or_by_isin
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,23 +22,7 @@ def together(*options: Callable[[F], F]) -> Callable[[F], F]:
 
 
 def _one_or_by_isin(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> str | dict[str, str] | None:
-    flag = option.opts[0]
-    if not given:
-        return None
-    if not all("=" in value for value in given):
-        if len(given) == 1:
-            return given[0]
-        raise BadInput(
-            f"{flag} is given {len(given)} times, and not each one names its share.",
-            f"Give it once, or once for each share as {flag} ISIN=PRICE.",
-        )
-    by_isin: dict[str, str] = {}
-    for value in given:
-        name, _equals, price = value.partition("=")
-        if (isin := name.strip().upper()) in by_isin:
-            raise BadInput(f"{flag} names {isin} twice.", "Give one price for each share.")
-        by_isin[isin] = price.strip()
-    return by_isin
+    return one_or_by_isin(option.name or "", given)
 
 
 def _price(flag: str, meaning: str) -> Callable[[F], F]:
@@ -68,5 +52,6 @@ product = click.option("--product", metavar="CODE", help="Only this product.")
 account = click.option("--account", metavar="NAME", help="Only this account.")
 cum_day = click.option("--cum-day", metavar="DATE", help="The last day before the ex-date, in place of the calendars'.")
 fair_values = click.option("--fair-values", metavar="FILE", help="The value of each series in a cash takeover.")
+expect = click.option("--expect", metavar="DIGEST", help="Refuse unless the figures are those of this dry run.")
 dry_run = click.option("--dry-run", is_flag=True, help="Show what would happen, and store nothing.")
 reason = click.option("--reason", default="", metavar="TEXT", help="Why, for the audit trail.")

@@ -36,6 +36,8 @@ def _commands(exday: Exday) -> tuple[list[int], bool]:
     """Where each of the demo's commands ends, and whether somebody else's follows."""
     ends: list[int] = []
     for event in exday.events():
+        if event.stream.startswith("token:") or event.data.get("name") in ("token-create", "token-revoke"):
+            continue
         if event.actor != ACTOR:
             return ends, True
         if event.type == "CommandCompleted":

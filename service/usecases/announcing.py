@@ -1,6 +1,5 @@
 """An action before it is applied: announced, amended or cancelled."""
 
-import hashlib
 from collections.abc import Iterable
 from datetime import date
 
@@ -23,14 +22,18 @@ class Filed(Struct):
 
     notice: Notice
     document: Document | None
+    original: Document | None = None
 
 
-def read(file: File, cum_day: date | None) -> Filed:
+def read(file: File, cum_day: date | None, original: File | None = None) -> Filed:
     from exday.infrastructure.readers.notices import read_notice
 
     notice = read_notice(file).notice
-    document = Document(file.name, hashlib.sha256(file.content).hexdigest(), file.content)
-    return Filed(replace(notice, cum_day=cum_day) if cum_day else notice, document)
+    return Filed(
+        replace(notice, cum_day=cum_day) if cum_day else notice,
+        file.document(),
+        original.document() if original else None,
+    )
 
 
 def cum_day_of(notice: Notice) -> date:
@@ -61,7 +64,7 @@ def announce(work: Work, filed: Filed) -> str:
             file=name,
         )
     action = work.action(action_id(notice))
-    action.announce(notice, cum_day_of(notice), filed.document)
+    action.announce(notice, cum_day_of(notice), filed.document, filed.original)
     work.save(action)
     _tell_series(work, action.state)
     return action.state.id

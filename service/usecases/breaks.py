@@ -125,7 +125,7 @@ def cleared_since(work: Work, before: Reader) -> bool:
 def accept(work: Work, id: str, note: str, adopt: bool) -> Break:
     if not note.strip():
         raise BadInput("Accepting a break needs a note.", "Give --note.")
-    found = _find(work, id)
+    found = find(work, id)
     if found.status == "open" or (adopt and found.status == "accepted"):
         if adopt and not found.differences:
             raise Conflict(f"{found.id} has no figures to adopt.", "Leave out --adopt.")
@@ -139,10 +139,10 @@ def accept(work: Work, id: str, note: str, adopt: bool) -> Break:
                 )
                 work.save(all_series[d.series])
         _clear(work, found, "adopted" if adopt else "accepted", note)
-    return _find(work, found.id)
+    return find(work, found.id)
 
 
-def _find(work: Work, text: str) -> Break:
+def find(work: Work, text: str) -> Break:
     known = breaks.select(work.reader, text.upper().partition("-")[0])
     fits = [b for b in known if b.id == text.upper() or (b.product == text.upper() and b.status == "open")]
     if len(fits) != 1:

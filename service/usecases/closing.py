@@ -5,8 +5,8 @@ from datetime import date, timedelta
 from exday.domain.errors import Refusal, StoreUnavailable
 from exday.domain.events import ContractDelisted, OpenInterestRecorded
 from exday.domain.views import DayClosed, Waiting
-from exday.projections import actions, cash, daily, positions, series
-from exday.usecases import applying, correcting, margins
+from exday.projections import access, actions, cash, daily, positions, series, tasks
+from exday.usecases import applying, approving, changing, margins
 from exday.usecases.work import Work
 
 
@@ -34,9 +34,12 @@ def _apply_what_is_due(work: Work, closed: DayClosed) -> None:
         if state.due_on > closed.date:
             closed.waiting.append(Waiting(state.id, f"R needs the VWAP of the ex-date, {state.ex_date}."))
             continue
+        if access.four_eyes(work.reader):
+            closed.waiting.append(Waiting(state.id, f"It needs four eyes. {tasks.next_step(work.reader, state).said}"))
+            continue
         try:
             with work.attempt():
-                result = correcting.adjust(work, state.id, {})
+                result = approving.submit(work, changing.request("adjust", state.id, {}))
         except StoreUnavailable:
             raise
         except Refusal as refusal:

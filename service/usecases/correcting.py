@@ -16,7 +16,7 @@ from exday.projections import actions, cash, results
 from exday.projections.reader import Reader
 from exday.usecases import announcing, applying, breaks, given, listing, loading, margins
 from exday.usecases.announcing import Filed
-from exday.usecases.work import Work
+from exday.usecases.work import Undo, Work
 
 
 class Correction(Struct):
@@ -77,14 +77,10 @@ def correct(work: Work, id: str, wish: Correction) -> Result:
             before = work.reader
             result = _in_order(work, state, typed, wish)
             if _is_repeat(work, before, state, result):
-                raise _Repeat
-    except _Repeat:
+                raise Undo
+    except Undo:
         return _unchanged(work, id)
     return result
-
-
-class _Repeat(Exception):
-    """The correction came out as the record already is."""
 
 
 def _is_repeat(work: Work, before: Reader, was: ActionState, result: Result) -> bool:

@@ -18,7 +18,11 @@ from exday.projections.reader import Reader
 def explain_from(reader: Reader, start: str, series: str | None) -> Explanation:
     """From an action; from a series' id, through all its adjustments; or from the position of a cash row."""
     if start.isdecimal() and start not in actions.action_states(reader):
-        rows = [row for row in cash.select(reader, after=min(int(start), 2**62) - 1) if row.position == int(start)]
+        rows = [
+            row
+            for row in cash.select(reader, after=min(int(start[:20]), 2**62) - 1, limit=1)
+            if str(row.position) == start
+        ]
         if rows:
             row = rows[0]
             if row.reversal:  # it is explained by the row that it cancels
@@ -28,7 +32,11 @@ def explain_from(reader: Reader, start: str, series: str | None) -> Explanation:
                     if (r.series, r.kind) == (row.series, row.kind) and r.position < row.position
                 ][-1]
             return explain(Reader(reader.database, row.position).at_command_end(later=True), row.action, row.series)
-    lives = [life for life in series_view.lives(reader, product_of(start.upper())) if life.series.id == start.upper()]
+    lives = [
+        life
+        for life in series_view.lives(reader, product_of(start.upper()), [start.upper()])
+        if life.series.id == start.upper()
+    ]
     if not lives:
         return explain(reader, start, series)
     parts = [explain(reader, step.action, start.upper()) for step in lives[0].adjustments(reader.as_of)]
@@ -45,7 +53,7 @@ def explain_from(reader: Reader, start: str, series: str | None) -> Explanation:
 def explain(reader: Reader, action: str, series: str | None) -> Explanation:
     """Without `series`, a figure that many series share is shown once, under its product."""
     state = results.find_applied(reader, action)
-    result = results.select(reader, state)
+    result = results.select(reader, state, series)
     chosen = [s for s in result.series if series in (None, s.id)]
     if series and not chosen:
         raise NotFound(f"{state.id} did not adjust {series}.", f"`exday result {state.id}` lists its series.")

@@ -1,14 +1,15 @@
 """The prices that a user types."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
 from exday.domain.errors import BadInput
 from exday.domain.factors import Prices
-from exday.domain.numbers import is_plausible
+from exday.domain.numbers import is_plausible, text
 
+NAMES = Prices.__struct_fields__
 Typed = Mapping[str, object]
 """By the name of the price: one value, or values by ISIN."""
 
@@ -17,14 +18,41 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def one_or_by_isin(name: str, given: Sequence[str]) -> str | dict[str, str] | None:
+    """A repeatable option: one bare price, or `ISIN=PRICE` for each share."""
+    if not all("=" in value for value in given):
+        if len(given) == 1:
+            return given[0]
+        raise BadInput(
+            f"{flag(name)} is given {len(given)} times, and not each one names its share.",
+            f"Give it once, or once for each share as {flag(name)} ISIN=PRICE.",
+        )
+    prices: dict[str, str] = {}
+    for value in given:
+        share, _, price = value.partition("=")
+        if (isin := share.strip().upper()) in prices:
+            raise BadInput(f"{flag(name)} names {isin} twice.", "Give one price for each share.")
+        prices[isin] = price.strip()
+    return prices or None
+
+
+def as_text(typed: Typed) -> dict[str, str | dict[str, str]]:
+    """The prices that are given, checked, in a form that can be recorded."""
+    if unknown := typed.keys() - set(NAMES):
+        raise TypeError(f"{min(unknown)!r} is not a price; the prices are {', '.join(NAMES)}")
+    return {
+        name: {isin: text(_number(name, each)) for isin, each in value.items()}
+        if isinstance(value, Mapping)
+        else text(_number(name, value))
+        for name, value in typed.items()
+        if value is not None
+    }
+
+
 def by_isin(typed: Typed, isins: tuple[str, ...], earlier: Mapping[str, Prices]) -> dict[str, Prices]:
     """The typed prices, laid over those given `earlier`."""
     given = {isin: prices for isin, prices in earlier.items() if isin in isins}
-    for name, value in typed.items():
-        if name not in asdict(Prices()):
-            raise TypeError(f"{name!r} is not a price; the prices are {', '.join(asdict(Prices()))}")
-        if value is None:
-            continue
+    for name, value in as_text(typed).items():
         if not isinstance(value, Mapping):
             if len(isins) > 1 and name in ("close", "vwap_cum", "vwap_ex"):
                 raise BadInput(
@@ -37,7 +65,7 @@ def by_isin(typed: Typed, isins: tuple[str, ...], earlier: Mapping[str, Prices])
                 raise BadInput(
                     f"{flag(name)} names {isin}, which is not a share of this action.", f"It has {', '.join(isins)}."
                 )
-            given[isin] = replace(given.get(isin, Prices()), **{name: _number(name, number)})
+            given[isin] = replace(given.get(isin, Prices()), **{name: Decimal(number)})
     return given
 
 

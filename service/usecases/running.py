@@ -10,7 +10,7 @@ from exday.domain.views import Result
 from exday.infrastructure.readers.files import File
 from exday.infrastructure.readers.notices import is_notice
 from exday.projections import series
-from exday.usecases import announcing, correcting, given, loading
+from exday.usecases import announcing, approving, changing, given, loading
 from exday.usecases.announcing import Filed
 from exday.usecases.work import Work
 
@@ -39,7 +39,7 @@ def run(
             f"{id} is already applied, with other cum-day prices or positions.",
             f"Load them with `exday load`, then use `exday correct {id} --reason ...`.",
         )
-    result = correcting.adjust(work, id, prices)
+    result: Result = approving.submit(work, changing.request("adjust", id, prices))
     result.warnings += [warning for each in loaded for warning in each.warnings]
     return result
 
@@ -57,4 +57,5 @@ def convert_sizes(work: Work, ex_date: date) -> Result:
             id=id, company="Conversion to whole shares", isins=(), ex_date=ex_date, terms=terms, products=products
         )
         announcing.announce(work, Filed(notice, None))
-    return correcting.adjust(work, id, {})
+    result: Result = approving.submit(work, changing.request("adjust", id, {}))
+    return result

@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import TypeVar
 
 from exday.domain import action, product
+from exday.domain.access import Identity
 from exday.domain.action import CorporateAction
 from exday.domain.action_state import ActionState
 from exday.domain.aggregate import Aggregate
@@ -19,8 +20,10 @@ from exday.domain.product import Product
 from exday.domain.series import ContractSeries
 from exday.domain.views import Action, Result
 from exday.infrastructure.proofs import stored_tree
+from exday.infrastructure.store import replies
 from exday.infrastructure.store.database import ConnectionLost, Database
 from exday.infrastructure.store.mapper import Stamp, Writer, to_event
+from exday.infrastructure.writers.json_text import to_json
 from exday.projections import actions, follower, tasks
 from exday.projections.reader import Reader
 
@@ -34,7 +37,10 @@ TRIES = 5
 class Work:
     """It holds the write lock from its first read, so what it decides on is still current when it commits."""
 
-    def __init__(self, database: Database, stamp: Stamp, progress: Progress | None) -> None:
+    def __init__(
+        self, database: Database, stamp: Stamp, identity: Identity, dry_run: bool, progress: Progress | None
+    ) -> None:
+        self.identity, self.dry_run = identity, dry_run
         self._database, self._stamp, self._writer = database, stamp, Writer(stamp)
         self.progress: Progress = progress or (lambda *_: None)
         self.today = stamp.recorded_at.date()
@@ -138,16 +144,23 @@ class Work:
             raise
 
     def complete(self, name: str) -> None:
-        self._add(f"command:{self._stamp.command}", 1, CommandCompleted(self.today, name, self.start + 1))
+        end = CommandCompleted(self.today, name, self.start + 1, self.identity.token)
+        self._add(f"command:{self._stamp.command}", 1, end)
         self._flush()
 
 
-class _NothingToStore(Exception):
-    """Leaves the transaction without a commit."""
+class Undo(Exception):
+    """Leaves a transaction or an attempt with nothing stored."""
 
 
 def execute(
-    database: Database, name: str, actor: str, decide: Callable[[Work], T], dry_run: bool, progress: Progress | None
+    database: Database,
+    name: str,
+    who: Identity,
+    decide: Callable[[Work], T],
+    dry_run: bool,
+    progress: Progress | None,
+    once: replies.Once | None = None,
 ) -> tuple[T, bool]:
     """The answer, and whether anything was stored. A dry run does all the same work and rolls it back.
 
@@ -160,15 +173,20 @@ def execute(
             with localcontext(EXACT), database.transaction(follower.STORE_TABLES):
                 if answers and database.query("SELECT 1 FROM log WHERE stream = ?", f"command:{command}"):
                     break
-                work = Work(database, Stamp(_now(database), actor, command), progress)
+                if once:
+                    replies.check_unused(database, once)
+                work = Work(database, Stamp(_now(database), who.name, command), who, dry_run, progress)
                 answers.append(answer := decide(work))
                 if dry_run and isinstance(answer, Result):
                     answer.dry_run = True
-                if dry_run or work.position == work.start:
-                    raise _NothingToStore
-                work.complete(name)
-            break
-        except _NothingToStore:
+                if dry_run or not (once or work.position > work.start):
+                    raise Undo
+                if once:
+                    replies.keep(database, once, to_json(answer).decode())
+                if work.position > work.start:
+                    work.complete(name)
+            return answer, work.position > work.start
+        except Undo:
             return answers[-1], False
         except ConnectionLost:
             if not tries_left:

@@ -56,12 +56,12 @@ def _check_the_end(terms: Passage, procedure: Passage, sheet: Worksheet) -> None
 
 def _finished(sheet: Worksheet, text: str) -> NoticeReading:
     if sheet.questions:
-        raise sheet.incomplete()
+        raise sheet.incomplete(text)
     try:
         notice = notice_from(sheet.action())
     except BadInput as refusal:
         sheet.doubt(refusal.cause)
-        raise sheet.incomplete() from None
+        raise sheet.incomplete(text) from None
     if notice.issued and notice.issued > notice.ex_date:
         sheet.warnings.append(f"The notice was issued on {notice.issued}, after its ex-date {notice.ex_date}.")
     return NoticeReading(notice=notice, text=text, findings=sheet.findings, warnings=sheet.warnings)

@@ -1,6 +1,7 @@
 """What has been read from a notice so far, and what is still open."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from exday.domain.errors import BadInput
@@ -15,6 +16,10 @@ _ORDER = ("company", "isins", "issued", "ex_date", "condition")
 
 class IncompleteNotice(BadInput):
     """Something is missing or ambiguous. `draft` is a JSON action file with the rest filled in."""
+
+    text = ""
+    """The notice's text, and `findings` what was read from it."""
+    findings: Sequence[Finding] = ()
 
     def __init__(
         self, cause: str, remedy: str = "", *, draft: str = "", file: str | None = None, line: int | None = None
@@ -62,11 +67,13 @@ class Worksheet:
         facts = {name: self.facts[name] for name in _ORDER if name in self.facts}
         return {**facts, "terms": self.terms, "products": self.products}
 
-    def incomplete(self) -> IncompleteNotice:
+    def incomplete(self, text: str) -> IncompleteNotice:
         draft = {**({UNRESOLVED: self.doubts} if self.doubts else {}), **self.action()}
         (cause, first_line), *others = self.questions.items()
         for question, line in others[:_SHOWN]:
             cause += f"\nAlso{f', line {line}' if line else ''}: {question}"
         remedy = "Finish the prefilled action file, and give that instead of the notice."
-        text = json.dumps(draft, indent=2, ensure_ascii=False) + "\n"
-        return IncompleteNotice(cause, remedy, draft=text, line=first_line)
+        written = json.dumps(draft, indent=2, ensure_ascii=False) + "\n"
+        refusal = IncompleteNotice(cause, remedy, draft=written, line=first_line)
+        refusal.text, refusal.findings = text, self.findings
+        return refusal

@@ -43,7 +43,7 @@ def run(exday: Exday, files: tuple[str, ...], **given: Any) -> Answer[Result]:
     stores=True,
 )
 @click.argument("action")
-@options.together(options.prices, options.fair_values, options.cum_day, options.dry_run)
+@options.together(options.prices, options.fair_values, options.cum_day, options.dry_run, options.expect)
 def adjust(exday: Exday, action: str, **given: Any) -> Answer[Result]:
     """Apply an announced action.
 
@@ -62,7 +62,7 @@ def adjust(exday: Exday, action: str, **given: Any) -> Answer[Result]:
 @click.argument("file", required=False)
 @click.option("--reason", required=True, metavar="TEXT", help="Why, for the audit trail.")
 @click.option("--withdraw", is_flag=True, help="The action was applied in error: reverse it for good.")
-@options.together(options.prices, options.fair_values, options.cum_day, options.dry_run)
+@options.together(options.prices, options.fair_values, options.cum_day, options.dry_run, options.expect)
 def correct(exday: Exday, action: str, file: str | None, **given: Any) -> Answer[Result]:
     """Make an applied action again, or withdraw it.
 

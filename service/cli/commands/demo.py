@@ -5,10 +5,11 @@ from functools import partial
 
 import click
 
-from exday.cli.command import Answer, command
+from exday.cli.command import Answer, command, typed_store
+from exday.cli.commands.serve import port, start
 from exday.cli.screens.book import cash_by_account
 from exday.cli.screens.result import show_result
-from exday.cli.screens.screen import Screen
+from exday.cli.screens.screen import Screen, tell
 from exday.client import Exday
 from exday.demo.playing import ACTOR, play
 from exday.demo.story import STEPS
@@ -16,13 +17,18 @@ from exday.domain.views import AdjustedSeries, Result
 from exday.infrastructure.writers.tables import table_of
 
 
-@command("", "--db demo.db", stores=True, actor=ACTOR)
-def demo(exday: Exday) -> Answer[list[Result]]:
+@command("", "--serve", "--db demo.db", stores=True, actor=ACTOR)
+@click.option("--serve", is_flag=True, help="Then start the console on it, and print a sign-in link.")
+@port
+def demo(exday: Exday, serve: bool, port: int) -> Answer[list[Result]]:
     """Take five real actions of 2026 through an illustrative book.
 
     It leaves a store to explore. It can be repeated, and refuses a store that holds other data.
     """
     results, before_correction = play(exday)
+    if serve:
+        tell("Five real actions of 2026 are in the store. Its prices and positions are illustrative.")
+        start(port=port)
     rows = table_of(AdjustedSeries, (series for result in results for series in result.series))
     return Answer(results, partial(_show, before_correction=before_correction), rows)
 
@@ -40,8 +46,10 @@ def _show(screen: Screen, results: list[Result], before_correction: int) -> None
         [(r.company, isin, r.ex_date, factor) for r in results for isin, factor in r.factors.items()],
     )
     cash_by_account(screen, "Their cash", [row for result in results for row in result.cash])
-    screen.heading("Try next")
     store = _store_option()
+    screen.heading("See it in a browser")
+    screen.line(f"  exday serve{store}", "cyan")
+    screen.heading("Try next")
     for suggestion in (
         "actions",
         "result schindler",
@@ -58,6 +66,5 @@ def _show(screen: Screen, results: list[Result], before_correction: int) -> None
 
 def _store_option() -> str:
     """The --db that was typed. A URL is not repeated, since it may hold a password."""
-    ctx = click.get_current_context()
-    db = ctx.params["db"] or ctx.find_root().params["db"]
+    db = typed_store()
     return f" --db {'URL' if '://' in db else shlex.quote(db)}" if db else ""

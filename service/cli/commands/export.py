@@ -6,34 +6,28 @@ from pathlib import Path
 import click
 
 from exday.cli import options
-from exday.cli.command import Answer, command
+from exday.cli.command import Answer, command, said
 from exday.client import Exday
 from exday.domain.errors import BadInput
-from exday.infrastructure.writers.tables import Table
 
 
 @command("handelsbanken -o handelsbanken.xlsx")
 @click.argument("action")
 @click.option("-o", "--output", required=True, metavar="FILE.xlsx", help="The workbook. An existing one is replaced.")
 @options.viewpoint
-def export(exday: Exday, action: str, output: str, as_of: str | None, known_at: str | None) -> Answer[dict[str, str]]:
+def export(
+    exday: Exday, action: str, output: str, as_of: str | None, known_at: str | None
+) -> Answer[dict[str, object]]:
     """Write an applied action as an xlsx workbook.
 
     Its sheets are summary, series, positions and cash. The positions are those of the ex-date, or of --as-of.
     """
-    from exday.infrastructure.writers.workbook import workbook
-
     path = Path(output)
     if path.suffix.lower() != ".xlsx":
         raise BadInput("A workbook's name ends in .xlsx.", "For CSV or JSON, use `exday result --format`.", file=output)
-    result = exday.result(action, as_of=as_of, known_at=known_at)
-    write_file(path, workbook(result, exday.positions(as_of=as_of or result.ex_date, known_at=known_at)))
-    written = {"action": result.action, "file": output}
-    return Answer(
-        written,
-        lambda screen, _: screen.line(f"Wrote {output}, with the sheets summary, series, positions and cash."),
-        Table(list(written), [list(written.values())]),
-    )
+    write_file(path, exday.export(action, as_of=as_of, known_at=known_at))
+    words = f"Wrote {output}, with the sheets summary, series, positions and cash."
+    return said(words, action=exday.action(action, as_of=as_of, known_at=known_at).id, file=output)
 
 
 def write_file(path: Path, content: bytes) -> None:

@@ -3,16 +3,15 @@
 from typing import Any
 
 import click
-import msgspec
 
 from exday.cli import options
 from exday.cli.command import Answer, command
 from exday.cli.screens.actions import show_action, show_reading
 from exday.cli.screens.book import show_loaded, show_series
 from exday.client import Exday, read_notice
-from exday.domain.action import action_id
 from exday.domain.inputs import Finding
 from exday.domain.views import Action, Loaded, Series
+from exday.infrastructure.writers.readings import as_action
 from exday.infrastructure.writers.tables import table_of
 
 
@@ -29,22 +28,22 @@ def notice(_: Exday, file: str) -> Answer[dict[str, object]]:
     If a value is missing or ambiguous, a prefilled action file is written into the current folder.
     """
     reading = read_notice(file)
-    read = reading.notice
-    stated = {name: value for name, value in msgspec.structs.asdict(read).items() if value not in (None, ())}
-    action = {"id": action_id(read), "issued": None, **stated, "status": "read", "findings": reading.findings}
     table = table_of(Finding, reading.findings)
-    return Answer(action, lambda screen, _: show_reading(screen, reading), table, reading.warnings)
+    return Answer(as_action(reading), lambda screen, _: show_reading(screen, reading), table, reading.warnings)
 
 
 @command("handelsbanken.pdf", "action.json --cum-day 2026-03-24", stores=True)
 @click.argument("file")
+@click.option(
+    "--original", metavar="FILE", help="The notice that this action file was written from, to be kept with it."
+)
 @options.cum_day
-def announce(exday: Exday, file: str, cum_day: str | None) -> Answer[Action]:
+def announce(exday: Exday, file: str, **given: Any) -> Answer[Action]:
     """Record a notice or an action file.
 
     No series changes until `adjust` or `close-day` applies it.
     """
-    return _answer(exday.announce(file, cum_day=cum_day))
+    return _answer(exday.announce(file, **given))
 
 
 @command("settlement.zip positions.csv", "estimator.csv --account A1 --date 2026-03-25", stores=True)

@@ -2,9 +2,8 @@
 
 import click
 
-from exday.cli.command import Answer, command
+from exday.cli.command import Answer, command, said
 from exday.client import Exday
-from exday.infrastructure.writers.tables import Table
 
 
 @command("--nats nats://localhost:4222", "--nats nats://localhost:4222 --stream risk --once")
@@ -13,9 +12,7 @@ from exday.infrastructure.writers.tables import Table
     "--stream", default="exday", metavar="NAME", help="The stream, and its subjects' first word. Default: exday."
 )
 @click.option("--once", is_flag=True, help="Stop at the end of the log, or if the broker is down.")
-def relay(exday: Exday, nats: str, stream: str, once: bool) -> Answer[dict[str, int]]:
+def relay(exday: Exday, nats: str, stream: str, once: bool) -> Answer[dict[str, object]]:
     """Publish the log to NATS JetStream as CloudEvents."""
     at = exday.relay(nats, stream=stream, once=once)
-    return Answer(
-        {"position": at}, lambda screen, _: screen.line(f"Published up to position {at}."), Table(["position"], [[at]])
-    )
+    return said(f"Published up to position {at}.", position=at)

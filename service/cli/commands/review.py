@@ -6,29 +6,25 @@ from typing import Any
 import click
 
 from exday.cli import options
-from exday.cli.command import Answer, command
+from exday.cli.command import Answer, command, said
 from exday.cli.commands.export import write_file
 from exday.cli.screens.audit import show_events
 from exday.cli.screens.screen import Screen, counted
 from exday.client import Exday
 from exday.domain.views import Changed, Checkpoint, Copied, LoggedEvent, Problem, Verification
 from exday.infrastructure.writers.json_text import to_json
-from exday.infrastructure.writers.tables import Table, table_of
+from exday.infrastructure.writers.tables import table_of
 
 _key = click.option(
     "--key", metavar="FILE", help="The signing key. Default: $EXDAY_KEY, or ~/.config/exday/signing-key.pem."
 )
 
 
-def _said(text: str, **values: object) -> Answer[dict[str, object]]:
-    return Answer(values, lambda screen, _: screen.line(text), Table(list(values), [list(values.values())]))
-
-
 @command("")
 def rebuild(exday: Exday) -> Answer[dict[str, object]]:
     """Make the projections anew from the log."""
     events = exday.rebuild()
-    return _said(f"Rebuilt the projections from {counted(events, 'event')}.", events=events)
+    return said(f"Rebuilt the projections from {counted(events, 'event')}.", events=events)
 
 
 @command("--known-at 2026-03-25T20:00Z -o that-evening.db")
@@ -97,8 +93,8 @@ def checkpoint(exday: Exday, output: str | None, key: str | None) -> Answer[Chec
     signed = exday.checkpoint(key=key)
     if output:
         write_file(Path(output), to_json(signed))
-    said = f"{counted(signed.size, 'event')}, root {signed.root}, signed by {signed.fingerprint}"
-    return Answer(signed, lambda screen, _: screen.line(said), table_of(Checkpoint, [signed]))
+    words = f"{counted(signed.size, 'event')}, root {signed.root}, signed by {signed.fingerprint}"
+    return Answer(signed, lambda screen, _: screen.line(words), table_of(Checkpoint, [signed]))
 
 
 @command("handelsbanken -o pack.zip")
@@ -108,7 +104,7 @@ def checkpoint(exday: Exday, output: str | None, key: str | None) -> Answer[Chec
 def evidence(exday: Exday, action: str, output: str, key: str | None) -> Answer[dict[str, object]]:
     """Write an action's evidence pack, with proofs and a report."""
     write_file(Path(output), exday.evidence(action, key=key))
-    return _said(f"Wrote {output}. Check it anywhere with: exday verify {output}", file=output)
+    return said(f"Wrote {output}. Check it anywhere with: exday verify {output}", file=output)
 
 
 @command("--account HOUSE --type SeriesAdjusted", "--actor ops --since 2026-03-25 --until 2026-03-26")

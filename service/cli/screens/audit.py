@@ -65,18 +65,20 @@ def show_reconciliation(screen: Screen, found: Reconciliation) -> None:
         screen.notes("Next", ["If an input was wrong: exday correct ACTION --close PRICE --reason TEXT --dry-run"])
 
 
-def show_break(screen: Screen, found: Break) -> None:
+def show_break(screen: Screen, found: Break, most: int = DIFFERENCES_SHOWN) -> None:
     screen.heading(f"{found.id}: {spoken(found.kind)} in {found.product} ({found.status})")
     screen.prose(found.detail)
     screen.prose(f"Found in {found.file}, of {found.date}")
     if found.implied_factor is not None:
         screen.prose(f"Implied factor: {found.implied_factor:f}")
-    shown = found.differences[:DIFFERENCES_SHOWN]
+    shown = found.differences[:most]
     screen.table(("Series", "Ours", "The file's"), [(d.series, _figures(d.ours), _figures(d.theirs)) for d in shown])
     if more := len(found.differences) - len(shown):
         screen.prose(f"... and {more:,} more (--format json has all)")
     if found.note:
         screen.prose(f"Note: {found.note}")
+    if found.proposal:
+        screen.prose(f"The file's figures are adopted once another person approves: exday approve {found.proposal}")
 
 
 def _figures(figures: Figures) -> str:

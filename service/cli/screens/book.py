@@ -1,11 +1,10 @@
 """Series, positions, cash and loaded files."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 
 from exday.cli.screens.screen import Screen, counted, spoken
-from exday.domain.numbers import EXACT, ZERO
 from exday.domain.views import AdjustedSeries, Cash, Loaded, Position, Series
+from exday.projections.cash import totals
 
 
 def _key(s: Series | Position) -> tuple[object, ...]:
@@ -51,12 +50,8 @@ def cash_by_account(screen: Screen, title: str, cash: Sequence[Cash]) -> None:
     if not cash:
         screen.heading("Cash: no payments")
         return
-    totals: dict[tuple[str, str, str], Decimal] = {}
-    for row in cash:
-        key = row.account, row.kind, row.currency
-        totals[key] = EXACT.add(totals.get(key, ZERO), row.amount)
     screen.heading(f"{title} (a positive amount is received)")
-    rows = [(account, spoken(kind), total, currency) for (account, kind, currency), total in sorted(totals.items())]
+    rows = [(account, spoken(kind), total, currency) for account, kind, total, currency in totals(cash)]
     screen.table(("Account", "Kind", "Amount", "Ccy"), rows)
 
 

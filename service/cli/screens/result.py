@@ -15,7 +15,8 @@ ORDERS_SHOWN = 40
 
 
 def show_result(screen: Screen, result: Result, condition: str | None = None) -> None:
-    state = "dry run, not stored" if result.dry_run else result.status
+    state = f"proposed as {result.proposal}, not applied" if result.proposal else result.status
+    state = "dry run, not stored" if result.dry_run else state
     screen.heading(f"{result.company}: {spoken(result.kind)} ({state})")
     screen.prose(f"Action {result.action}")
     screen.prose(f"Cum day {result.cum_day}, ex-date {result.ex_date}")

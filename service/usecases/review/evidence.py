@@ -16,11 +16,11 @@ from exday.domain.errors import BadInput, Conflict
 from exday.domain.views import Checkpoint
 from exday.infrastructure.proofs import signing, stored_tree
 from exday.infrastructure.proofs.merkle import Tree, inclusion_path, leaf_hash
-from exday.infrastructure.store.database import Row
+from exday.infrastructure.store.database import Row, timestamp
 from exday.infrastructure.store.mapper import encode, read_stored, to_event
 from exday.infrastructure.writers.report import report
-from exday.projections import actions, cash, results, trail
-from exday.projections.reader import Reader, timestamp
+from exday.projections import actions, cash, proposals, results, trail
+from exday.projections.reader import Reader
 from exday.usecases import explaining
 
 
@@ -82,7 +82,7 @@ def pack(reader: Reader, action: str, key: str | None) -> bytes:
         results.select(reader, state),
         explaining.explain(reader, state.id, None) if state.applied else None,
         cash.select(reader, action=state.id),
-        [(row[0], row[3], read_stored(row[4])) for row, _ in own],
+        [(row[0], row[3], read_stored(row[4])) for row in rows if _is_a_decision(row, state)],
         f"{tree.size} events, root {tree.root.hex()}",
     ).encode()
     hashes = {name: sha256(content).hexdigest() for name, content in files.items()}
@@ -96,16 +96,22 @@ def pack(reader: Reader, action: str, key: str | None) -> bytes:
     return packed.getvalue()
 
 
+def _is_a_decision(row: Row, state: ActionState) -> bool:
+    return bool(row[1] == f"action:{state.id}" or (row[1].startswith(proposals.PREFIX) and row[3] != "FiguresProposed"))
+
+
 def _notices(own: Iterable[tuple[Row, ev.Event]]) -> dict[str, bytes]:
-    return {
-        f"notices/{row[0]}-{PurePosixPath(event.document.name.replace(chr(92), '/')).name}": event.document.content
-        for row, event in own
-        if isinstance(event, ev.NoticeRecorded | ev.NoticeAmended) and event.document
-    }
+    found = {}
+    for row, event in own:
+        for prefix, field in ("", "document"), ("original-", "original"):
+            if document := getattr(event, field, None):
+                name = PurePosixPath(document.name.replace("\\", "/")).name
+                found[f"notices/{row[0]}-{prefix}{name}"] = document.content
+    return found
 
 
 def _events_of(reader: Reader, state: ActionState) -> list[Row]:
-    """The action's stream, the whole streams that it touched, all within each application, and the prices used."""
+    """Its own and its proposals' streams, those that it touched, all within each application, and the prices."""
 
     def select(where: str, *values: object) -> list[Row]:
         return reader.query(
@@ -116,11 +122,13 @@ def _events_of(reader: Reader, state: ActionState) -> list[Row]:
     notices = [e for row in own if isinstance(e := to_event(row[3], row[4]), ev.NoticeRecorded | ev.NoticeAmended)]
     days = sorted({str(day) for e in notices for day in (e.cum_day, e.notice.ex_date)})
     within = [row for first, last in applications(own) for row in select("position > ? AND position < ?", first, last)]
-    found = own + within
+    found, changed = own + within, {row[1] for row in within}
+    for proposal in proposals.select(reader):
+        if proposal.action == state.id:
+            found += select("stream = ?", proposals.PREFIX + proposal.id)
     for code in {product.code for e in notices for product in e.notice.products}:
         rows = select("stream > ? AND stream < ?", *id_range(code)) + select("stream = ?", f"product:{code}")
-        touched = {row[1] for row in rows if read_stored(row[4]).data.get("action") == state.id}
-        touched |= {row[1] for row in within}
+        touched = changed | {row[1] for row in rows if read_stored(row[4]).data.get("action") == state.id}
         found += [row for row in rows if row[1] in touched]
         for day in days:
             used = "position IN (SELECT position FROM product_days WHERE product = ? AND day = ?)"

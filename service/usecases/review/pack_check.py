@@ -7,14 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from hashlib import sha256
 from itertools import chain, islice
-from typing import Literal
 
 import msgspec
 
 from exday.domain import events as ev
 from exday.domain.errors import BadInput, Refusal
 from exday.domain.numbers import exact
-from exday.domain.views import Checkpoint, Problem, Verification
+from exday.domain.views import Checkpoint, Problem, ProblemKind, Verification
 from exday.infrastructure.proofs import signing
 from exday.infrastructure.proofs.merkle import leaf_hash, proves_inclusion
 from exday.infrastructure.readers.files import File
@@ -29,9 +28,7 @@ MAX_UNPACKED = 1_000_000_000
 def verify_pack(file: File, pinned: str | None) -> Verification:
     files, report = _unpacked(file), Verification()
 
-    def found(
-        detail: str, at: int | None = None, kind: Literal["pack", "checkpoint", "log", "arithmetic"] = "pack"
-    ) -> None:
+    def found(detail: str, at: int | None = None, kind: ProblemKind = "pack") -> None:
         report.problems.append(Problem(kind, at, detail))
 
     try:

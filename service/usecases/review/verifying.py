@@ -2,18 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Literal
+from contextlib import suppress
 
 from exday.domain.errors import NotFound, Refusal, StoreUnavailable
 from exday.domain.events import Event
 from exday.domain.numbers import exact
-from exday.domain.views import Checkpoint, Problem, Verification
+from exday.domain.views import Checkpoint, Problem, ProblemKind, Verification
 from exday.infrastructure.proofs import signing, stored_tree
 from exday.infrastructure.proofs.merkle import Tree, leaf_hash
 from exday.infrastructure.store.database import Database, Row, Table
 from exday.infrastructure.store.mapper import to_event
 from exday.projections import follower, trail
 from exday.projections.reader import Reader
+from exday.usecases.review.approvals import Approvals
 from exday.usecases.review.recomputing import Recomputer
 from exday.usecases.work import Progress
 
@@ -43,11 +44,9 @@ class _Check:
         self.covered = 0
         self.report = Verification()
         self.sums: Counter[tuple[str, int]] = Counter()
-        self.recomputer = Recomputer(self._earlier)
+        self.recomputer, self.approvals = Recomputer(self._earlier), Approvals()
 
-    def _found(
-        self, kind: Literal["log", "checkpoint", "projection", "arithmetic"], at: int | None, detail: str
-    ) -> None:
+    def _found(self, kind: ProblemKind, at: int | None, detail: str) -> None:
         if sum(problem.kind == kind for problem in self.report.problems) < MOST_PROBLEMS:
             self.report.problems.append(Problem(kind, at, detail))
 
@@ -138,6 +137,9 @@ class _Check:
             except Refusal as refusal:
                 self._found("log", position, refusal.cause)
                 continue
+            with suppress(ValueError):  # a damaged stamp is reported with the log
+                if fault := self.approvals.check(event, state):
+                    self._found("approval", position, fault)
             readable.append(row)
             if difference := self.recomputer.check(stream, version, event):
                 self._found("arithmetic", position, f"{stream}: {difference}")

@@ -1,0 +1,60 @@
+"""Who may do what."""
+
+import unicodedata
+from datetime import date
+from typing import Literal, get_args
+
+from msgspec import Struct
+
+from exday.domain.errors import NotAllowed
+from exday.domain.notice import Document
+
+Role = Literal["reader", "operator", "approver", "admin"]
+ROLES: tuple[Role, ...] = get_args(Role)
+"""Each may do all that those before it may."""
+
+
+class Identity(Struct, frozen=True):
+    """`token` is the id of the token that proved the name. Without one, the name is only claimed."""
+
+    name: str
+    role: Role
+    token: str | None = None
+
+    def may(self, role: Role) -> bool:
+        return ROLES.index(self.role) >= ROLES.index(role)
+
+    def require(self, role: Role) -> None:
+        if not self.may(role):
+            raise NotAllowed(
+                f"This needs the role {role}, and {self.name} has the role {self.role}.", "Ask an admin for a token."
+            )
+
+    def require_token(self, what: str) -> None:
+        if self.token is None:
+            raise NotAllowed(
+                f"Under four eyes, {what} needs a token: a name alone proves nothing.",
+                "Set EXDAY_TOKEN and leave out --actor, or sign in to the console with your token.",
+            )
+
+    def is_called(self, name: str) -> bool:
+        """A person is known by their name, whatever its case and whichever of their tokens they use."""
+        ours, theirs = (unicodedata.normalize("NFKC", each).casefold().split() for each in (self.name, name))
+        return ours == theirs
+
+
+Guarded = Literal["adjust", "correct", "adopt"]
+"""What changes figures, and so needs an approval under four eyes."""
+
+
+class Request(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """A change of figures, with all that is needed to carry it out later. `subject` is an action's or a break's id."""
+
+    command: Guarded
+    subject: str
+    prices: dict[str, str | dict[str, str]] = {}
+    cum_day: date | None = None
+    reason: str = ""
+    withdraw: bool = False
+    notice: Document | None = None
+    fair_values: Document | None = None

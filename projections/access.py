@@ -1,0 +1,27 @@
+"""Tokens, and whether four eyes are required. Their streams are short, so they are read from the log itself."""
+
+from exday.domain.views import Token
+from exday.infrastructure.store import credentials
+from exday.projections import trail
+from exday.projections.reader import Reader
+
+TOKEN = "token:"
+POLICY = "policy"
+
+
+def four_eyes(reader: Reader) -> bool:
+    changes = trail.of_stream(reader.on(None), POLICY)
+    return bool(changes and changes[-1].data["required"])
+
+
+def tokens(reader: Reader) -> list[Token]:
+    found: dict[str, Token] = {}
+    usable = credentials.token_ids(reader.database)
+    for event in trail.of_streams(reader.on(None), TOKEN):
+        id = event.data["token"]
+        if event.type == "TokenIssued":
+            name, role = event.data["name"], event.data["role"]
+            found[id] = Token(id, name, role, "active" if id in usable else "missing", event.actor, event.recorded_at)
+        else:
+            found[id].status = "revoked"
+    return list(found.values())

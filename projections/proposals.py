@@ -1,0 +1,55 @@
+"""What was proposed under four eyes, and how it was decided. It is read from the proposals' own streams."""
+
+import msgspec
+
+from exday.domain.errors import NotFound
+from exday.domain.events import FiguresProposed
+from exday.domain.views import Break, LoggedEvent, Proposal, Result
+from exday.infrastructure.store.mapper import encode, to_event
+from exday.projections import trail
+from exday.projections.reader import Reader
+
+PREFIX = "proposal:"
+
+
+def select(reader: Reader) -> list[Proposal]:
+    return _fold(trail.of_streams(reader, PREFIX, without=FiguresProposed.__name__))
+
+
+def _fold(events: list[LoggedEvent]) -> list[Proposal]:
+    found: dict[str, Proposal] = {}
+    for event in events:
+        data = event.data
+        if event.type == "ChangeProposed":
+            found[event.stream] = Proposal(
+                data["proposal"], data["command"], data["subject"], data["action"], event.effective, data["reason"],
+                data["digest"], event.actor, event.recorded_at,
+            )  # fmt: skip
+        else:
+            decided = found[event.stream]
+            decided.status, decided.note = data.get("how", "approved"), data.get("reason")
+            decided.decided_by, decided.decided_at = event.actor, event.recorded_at
+    return list(found.values())
+
+
+def find(reader: Reader, id: str) -> Proposal:
+    if found := next((proposal for proposal in select(reader) if proposal.id == id.upper()), None):
+        return found
+    raise NotFound(f"There is no proposal {id!r}.", "`exday proposals` shows the ids.")
+
+
+def details(reader: Reader, id: str) -> FiguresProposed:
+    sql = "SELECT type, state FROM log WHERE stream = ? AND type = ?"
+    event = to_event(*reader.query(sql, PREFIX + id, FiguresProposed.__name__)[0])
+    assert isinstance(event, FiguresProposed)
+    return event
+
+
+def with_figures(reader: Reader, id: str) -> Proposal:
+    proposal = find(reader, id)
+    figures = encode(details(reader, proposal.id).figures)
+    if proposal.command == "adopt":
+        proposal.adopts = msgspec.json.decode(figures, type=Break)
+    else:
+        proposal.result = msgspec.json.decode(figures, type=Result)
+    return proposal

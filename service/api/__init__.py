@@ -1,0 +1,1 @@
+"""The HTTP API. Each route is one call of the Python API."""

@@ -1,0 +1,50 @@
+"""The OpenAPI document. FastAPI describes the requests; the answers are msgspec's types, so they are added here."""
+
+from importlib.metadata import version
+from typing import Any
+
+import msgspec
+from fastapi import APIRouter
+from fastapi.openapi.utils import get_openapi
+from fastapi.routing import APIRoute
+
+from exday.api import problems
+from exday.api.routing import ANSWERS, KEY_LENGTH, ApiRoute
+
+ABOUT = (
+    "Corporate action adjustments for Eurex equity options and futures. Decimals are strings. `x-role` is the least "
+    "role that an operation needs: reader, operator, approver, admin. exday is not affiliated with Eurex."
+)
+KEY = {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "description": "For 24 hours, the same request with this key gets the first answer again, and changes nothing.",
+    "schema": {"type": "string", "maxLength": KEY_LENGTH},
+}
+
+
+def describe(routers: list[APIRouter]) -> dict[str, Any]:
+    routes = [route for router in routers for route in router.routes]
+    document = get_openapi(title="exday", version=version("exday"), description=ABOUT, routes=routes)
+    (problem, *answers), schemas = msgspec.json.schema_components(
+        [problems.ProblemDetails, *ANSWERS], ref_template="#/components/schemas/{name}"
+    )
+    components = document["components"]
+    for unused in "HTTPValidationError", "ValidationError":
+        del components["schemas"][unused]
+    assert not components["schemas"].keys() & schemas.keys()
+    components["schemas"] |= schemas
+    components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    refused = {"description": "Refused, with nothing stored.", "content": {problems.MEDIA_TYPE: {"schema": problem}}}
+    for route in (route for route in routes if isinstance(route, APIRoute)):
+        ((method, operation),) = ((m.lower(), document["paths"][route.path][m.lower()]) for m in route.methods or ())
+        operation["operationId"] = route.name
+        operation["responses"] = {"200": operation["responses"]["200"], "4XX": refused, "503": refused}
+        for content in operation["responses"]["200"]["content"].values():
+            if "x-answer" in content:
+                content["schema"] = answers[content.pop("x-answer")]
+        if isinstance(route, ApiRoute):
+            operation |= {"security": [{"token": []}], "x-role": route.role}
+        if method == "post":
+            operation.setdefault("parameters", []).append(KEY)
+    return document

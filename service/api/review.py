@@ -1,0 +1,113 @@
+"""Routes for a reviewer: search, compare, recompute and prove."""
+
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import File, Query, Request, Response, UploadFile
+from fastapi.responses import FileResponse
+from starlette.background import BackgroundTask
+
+from exday.api.inputs import Day, Input, KnownAt, Moment, Name
+from exday.api.pages import After, Cursored, Events, Page, events_page, listed
+from exday.api.routing import answer, command, gives, query, router, run
+from exday.client import Exday
+from exday.domain import views
+from exday.projections.reader import Reader
+from exday.web.files import attachment, download, uploaded
+from exday.web.guard import needs
+
+routes = router("Review")
+SQLITE = "application/vnd.sqlite3"
+
+
+class Search(After):
+    action: Name | None = None
+    product: Name | None = None
+    account: Name | None = None
+    actor: Name | None = None
+    type: Name | None = None
+    since: Name | None = None
+    until: Name | None = None
+
+
+class Diff(Cursored):
+    product: Name | None = None
+    account: Name | None = None
+    from_day: Day | None = None
+    to_day: Day | None = None
+    known_from: Moment | None = None
+    known_to: Moment | None = None
+
+
+class Proofs(Input):
+    pack: UploadFile | None = None
+    checkpoint: UploadFile | None = None
+    public_key: Name | None = None
+
+
+@routes.get("/audit", responses=gives(Events))
+async def audit(request: Request, wish: Annotated[Search, Query()]) -> Response:
+    """The events that meet all that is given. `since` and `until` bound the time of recording."""
+    return await query(request, lambda exday: events_page(exday.audit(**wish.given("limit")), wish))
+
+
+@routes.get("/diff", responses=gives(Page[views.Changed]))
+async def diff(request: Request, wish: Annotated[Diff, Query()]) -> Response:
+    """What differs between two dates, or two moments of knowledge. Each page computes it anew, so narrow it."""
+
+    def read(exday: Exday, reader: Reader) -> list[views.Changed]:
+        moments = {name: getattr(wish, name) or reader.position for name in ("known_from", "known_to")}
+        return exday.diff(**wish.given("cursor", "limit") | moments)
+
+    return await listed(request, wish, read)
+
+
+@routes.get("/verify", responses=gives(views.Verification))
+async def verify(request: Request) -> Response:
+    """Check the store now: hashes, arithmetic, approvals and projections. What is wrong is in `problems`."""
+    return await command(request, "verify")
+
+
+@routes.post("/verify", responses=gives(views.Verification))
+async def verify_against(request: Request, body: Annotated[Proofs, File()]) -> Response:
+    """Check an evidence pack, or the store against a checkpoint."""
+    pack, checkpoint = [await uploaded(file) if file else None for file in (body.pack, body.checkpoint)]
+    return await command(request, "verify", pack, checkpoint=checkpoint, public_key=body.public_key)
+
+
+@routes.get("/verify/last", responses=gives(views.LastVerification | None))
+async def last_verification(request: Request) -> Response:
+    """What the last check of the store found, or null."""
+    return await query(request, Exday.last_verification)
+
+
+@routes.get("/checkpoint", responses=gives(views.Checkpoint))
+async def checkpoint(request: Request) -> Response:
+    """The log's size and root, signed with the server's key."""
+    return await command(request, "checkpoint")
+
+
+@routes.get("/actions/{action}/evidence", responses=gives(media_type="application/zip"))
+async def evidence(request: Request, action: str) -> Response:
+    """An action's evidence pack."""
+    return download((await run(request, "evidence", action)).answer, f"{action}-evidence.zip", "application/zip")
+
+
+@routes.post("/rebuild", responses=gives(dict[str, int]), openapi_extra=needs("admin"))
+async def rebuild(request: Request) -> Response:
+    """Make the projections anew from the log."""
+    return answer({"events": (await run(request, "rebuild")).answer})
+
+
+@routes.get("/copy", responses=gives(media_type=SQLITE), openapi_extra=needs("admin"))
+async def copy(request: Request, wish: Annotated[KnownAt, Query()]) -> Response:
+    """The store as a SQLite file, without its tokens' hashes: a backup, or with `known_at`, a replay."""
+    folder = tempfile.mkdtemp(prefix="exday-copy-")
+    try:
+        await run(request, "copy", str(path := Path(folder, "exday.db")), known_at=wish.known_at)
+    except BaseException:
+        shutil.rmtree(folder)
+        raise
+    return FileResponse(path, 200, attachment(path.name), SQLITE, BackgroundTask(shutil.rmtree, folder))

@@ -1,0 +1,29 @@
+"""Proposals under four eyes."""
+
+from collections.abc import Sequence
+
+from exday.cli.screens.audit import show_break
+from exday.cli.screens.result import show_result
+from exday.cli.screens.screen import Screen
+from exday.domain.views import Proposal
+
+
+def show_proposal(screen: Screen, p: Proposal) -> None:
+    screen.heading(f"{p.id}: {p.command} {p.subject} ({p.status})")
+    screen.prose(f"Proposed by {p.proposed_by} at {p.proposed_at:%F %T} UTC{': ' if p.reason else ''}{p.reason}")
+    if p.decided_at:
+        screen.prose(f"Decided by {p.decided_by} at {p.decided_at:%F %T} UTC{': ' if p.note else ''}{p.note or ''}")
+    if p.result:
+        p.result.tasks = p.result.tasks if p.status == "open" else []
+        show_result(screen, p.result)
+        screen.notes("Inputs", (f"{given.name} = {given.value} ({given.origin})" for given in p.result.inputs))
+        screen.notes("Warnings", p.result.warnings)
+    if p.adopts:
+        show_break(screen, p.adopts, most=len(p.adopts.differences))
+
+
+def show_proposals(screen: Screen, proposals: Sequence[Proposal]) -> None:
+    for proposal in proposals:
+        show_proposal(screen, proposal)
+    if not proposals:
+        screen.line("Nothing waits for approval.")

@@ -1,0 +1,32 @@
+"""The Python API: every command and query, on one store.
+
+Use cases are imported where they are called, so that a query starts without pydantic and the file readers.
+"""
+
+from exday.client.access import Access
+from exday.client.arguments import Day, FileLike, GivenPrices, Keys, Moment, Price, Progress, SharePrice, opened
+from exday.client.commands import Commands
+from exday.client.log import Log
+from exday.client.queries import Queries
+from exday.client.review import Review
+from exday.domain.inputs import NoticeReading
+
+__all__ = [
+    "Day", "Exday", "FileLike", "GivenPrices", "Keys", "Moment", "Price", "Progress", "SharePrice", "read_notice",
+]  # fmt: skip
+
+
+class Exday(Commands, Queries, Log, Review, Access):
+    """One store. Each command is one transaction, can be repeated, and raises a `Refusal` with nothing stored.
+
+    Queries take `as_of`, the business date, and `known_at`, the point up to which the log is read.
+    They go to `read_db`, a replica, if there is one. An instance belongs to one thread at a time.
+    With a `token`, commands are recorded under its name and held to its role.
+    """
+
+
+def read_notice(file: FileLike) -> NoticeReading:
+    """Read a notice or action file. It needs no store."""
+    from exday.infrastructure.readers import notices
+
+    return notices.read_notice(opened(file))

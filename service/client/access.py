@@ -1,0 +1,92 @@
+"""Tokens, four eyes and approvals."""
+
+from typing import TYPE_CHECKING, Literal
+
+from exday.client.arguments import Day, Moment
+from exday.client.store import Store
+from exday.domain import views
+from exday.domain.access import Identity, Role
+from exday.domain.errors import ApprovalVoid
+from exday.projections.reader import Reader
+
+if TYPE_CHECKING:
+    from exday.infrastructure.store.credentials import Kind
+
+
+class Access(Store):
+    def create_token(self, role: Role, *, name: str | None = None) -> views.NewToken:
+        """Only the token's hash is stored, so it is shown this once. `name` defaults to the caller's."""
+        from exday.usecases import granting
+
+        secret = granting.new_token()
+        token = self._command("token-create", lambda work: granting.issue(work, secret, role, name), role="admin")
+        return views.NewToken(secret, token.id, token.name, token.role)
+
+    def tokens(self) -> list[views.Token]:
+        from exday.projections import access
+
+        self.whoami().require("admin")
+        return access.tokens(Reader.at(self._database))
+
+    def revoke_token(self, token: str) -> views.Token:
+        """By its id, or by a name that only one active token has. Its console sessions end with it."""
+        from exday.usecases import granting
+
+        return self._command("token-revoke", lambda work: granting.revoke(work, token), role="admin")
+
+    def authenticate(self, kind: "Kind", secret: str) -> Identity:
+        """Who holds this token, sign-in link or session. A link is used up by it."""
+        from exday.usecases import authenticating
+
+        return authenticating.identify(self._database, kind, secret)
+
+    def admit(self, kind: Literal["link", "session"]) -> str:
+        """The secret of a new one-time sign-in link, or of a console session, with the caller's rights."""
+        from exday.usecases import authenticating
+
+        return authenticating.admit(self._database, kind, self.whoami())
+
+    def end_session(self, secret: str) -> None:
+        from exday.infrastructure.store import credentials
+
+        credentials.take(self._database, secret, "session")
+
+    def four_eyes(self, *, known_at: Moment | None = None) -> bool:
+        """Whether adjustments and corrections need a second person's approval."""
+        from exday.projections import access
+
+        return access.four_eyes(self.reader(None, known_at))
+
+    def set_four_eyes(self, required: bool, *, reason: str = "") -> bool:
+        from exday.usecases import granting
+
+        return self._command("four-eyes", lambda work: granting.set_four_eyes(work, required, reason), role="admin")
+
+    def proposals(
+        self, *, all: bool = False, as_of: Day | None = None, known_at: Moment | None = None
+    ) -> list[views.Proposal]:
+        """What waits for approval, without the figures. `all` includes what is decided."""
+        from exday.projections import proposals
+
+        return [p for p in proposals.select(self.reader(as_of, known_at)) if all or p.status == "open"]
+
+    def proposal(self, id: str, *, known_at: Moment | None = None) -> views.Proposal:
+        """One proposal, with the figures that an approval would store."""
+        from exday.projections import proposals
+
+        return proposals.with_figures(self.reader(None, known_at), id)
+
+    def approve(self, proposal: str) -> views.Proposal:
+        """Apply another person's proposal. If an input has changed, it is closed as void: `ApprovalVoid`."""
+        from exday.usecases import approving
+
+        decided = self._command("approve", lambda work: approving.approve(work, proposal), role="approver")
+        if decided.status == "void":
+            raise ApprovalVoid(f"{decided.id} is void, and was not applied. {decided.note}", "Propose it again.")
+        return decided
+
+    def reject(self, proposal: str, *, reason: str) -> views.Proposal:
+        """Close a proposal without applying it. Its proposer may do that, and any approver."""
+        from exday.usecases import approving
+
+        return self._command("reject", lambda work: approving.reject(work, proposal, reason))

@@ -1,0 +1,35 @@
+"""What the Python API takes."""
+
+import os
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal, TypedDict
+
+from exday.infrastructure.readers.files import File
+
+FileLike = str | os.PathLike[str] | File
+Day = date | str
+Moment = datetime | int | str
+"""A log position, or a time: UTC unless it names a zone, and a bare date means its end."""
+Price = Decimal | int | str
+SharePrice = Price | Mapping[str, Price] | None
+Keys = Literal["old", "new"]
+Progress = Callable[[str, int, int], None]
+"""Called with what is being done, how much of it is done, and the total."""
+
+
+class GivenPrices(TypedDict, total=False):
+    """Each is one price, or prices by ISIN. A float is refused."""
+
+    close: SharePrice
+    other_close: SharePrice
+    vwap_cum: SharePrice
+    vwap_ex: SharePrice
+    fx_rate: SharePrice
+
+
+def opened(file: FileLike) -> File:
+    from exday.infrastructure.readers.data import open_file
+
+    return file if isinstance(file, File) else open_file(file)

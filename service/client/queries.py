@@ -1,0 +1,105 @@
+"""The state, on any business date and as it was known at any time."""
+
+from typing import TYPE_CHECKING
+
+from exday.client.arguments import Day, FileLike, Moment, opened
+from exday.client.store import Store
+from exday.domain import views
+from exday.projections.actions import action_states, find
+
+if TYPE_CHECKING:
+    pass
+
+
+class Queries(Store):
+    def actions(self, *, as_of: Day | None = None, known_at: Moment | None = None) -> list[views.Action]:
+        from exday.projections import tasks
+
+        reader = self.reader(as_of, known_at)
+        return [tasks.action_view(reader, state) for state in action_states(reader).values()]
+
+    def action(self, action: str, *, as_of: Day | None = None, known_at: Moment | None = None) -> views.Action:
+        from exday.projections import tasks
+
+        reader = self.reader(as_of, known_at)
+        return tasks.action_view(reader, find(action_states(reader), action))
+
+    def series(
+        self, product: str | None = None, *, all: bool = False, as_of: Day | None = None, known_at: Moment | None = None
+    ) -> list[views.Series]:
+        """`all` includes the delisted."""
+        from exday.projections import series
+
+        return series.select(self.reader(as_of, known_at), product and product.upper(), delisted=all)
+
+    def positions(
+        self,
+        *,
+        account: str | None = None,
+        product: str | None = None,
+        as_of: Day | None = None,
+        known_at: Moment | None = None,
+    ) -> list[views.Position]:
+        from exday.projections import positions
+
+        return positions.select(self.reader(as_of, known_at), account, product and product.upper())
+
+    def cash(
+        self,
+        *,
+        account: str | None = None,
+        product: str | None = None,
+        as_of: Day | None = None,
+        known_at: Moment | None = None,
+    ) -> list[views.Cash]:
+        from exday.projections import cash
+
+        return cash.select(self.reader(as_of, known_at), account=account, product=product and product.upper())
+
+    def result(self, action: str, *, as_of: Day | None = None, known_at: Moment | None = None) -> views.Result:
+        """What an applied action did."""
+        from exday.projections import results
+
+        reader = self.reader(as_of, known_at)
+        return results.select(reader, results.find_applied(reader, action))
+
+    def export(self, action: str, *, as_of: Day | None = None, known_at: Moment | None = None) -> bytes:
+        """An applied action as an xlsx workbook. Its positions are those of the ex-date, or of `as_of`."""
+        from exday.infrastructure.writers.workbook import workbook
+        from exday.projections import positions, results
+
+        reader = self.reader(as_of, known_at)
+        result = results.select(reader, results.find_applied(reader, action))
+        on_the_day = reader.on(reader.as_of or result.ex_date)
+        held = [each for code in sorted(result.methods) for each in positions.select(on_the_day, product=code)]
+        return workbook(result, sorted(held, key=lambda position: position.account))
+
+    def history(
+        self, series: str, *, as_of: Day | None = None, known_at: Moment | None = None
+    ) -> list[views.LoggedEvent]:
+        """One series' audit trail."""
+        from exday.projections import trail
+
+        return trail.history(self.reader(as_of, known_at), series.upper())
+
+    def explain(
+        self, action: str, *, series: str | None = None, as_of: Day | None = None, known_at: Moment | None = None
+    ) -> views.Explanation:
+        """Each figure with its formula, inputs, rounding and rule. `action` may be a series' id or a cash position."""
+        from exday.usecases import explaining
+
+        return explaining.explain_from(self.reader(as_of, known_at), action, series and series.upper())
+
+    def breaks(
+        self, *, all: bool = False, as_of: Day | None = None, known_at: Moment | None = None
+    ) -> list[views.Break]:
+        """Where loaded files and the record disagree. `all` includes the cleared."""
+        from exday.projections import breaks
+
+        return [b for b in breaks.select(self.reader(as_of, known_at)) if all or b.status == "open"]
+
+    def reconcile(self, action: str, file: FileLike, *, known_at: Moment | None = None) -> views.Reconciliation:
+        """Compare an applied action with Eurex's result text, or a later settlement file or API reply."""
+        from exday.usecases import reconciling
+
+        return reconciling.reconcile(self.reader(None, known_at), action, opened(file))

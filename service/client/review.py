@@ -1,0 +1,94 @@
+"""What a reviewer does: search, compare, recompute and prove."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from exday.client.arguments import Day, FileLike, Moment, opened
+from exday.client.store import Store
+from exday.domain import views
+from exday.domain.errors import BadInput
+from exday.projections import verifications
+
+if TYPE_CHECKING:
+    pass
+
+
+class Review(Store):
+    def audit(
+        self,
+        *,
+        action: str | None = None,
+        product: str | None = None,
+        account: str | None = None,
+        actor: str | None = None,
+        type: str | None = None,
+        since: datetime | str | None = None,
+        until: datetime | str | None = None,
+        after: int = 0,
+        as_of: Day | None = None,
+        known_at: Moment | None = None,
+    ) -> Iterator[views.LoggedEvent]:
+        """The events that meet all that is given. `since` and `until` bound the time of recording."""
+        from exday.projections import audit
+        from exday.projections.subscriptions import Selection
+
+        wish = audit.Search(Selection(self._database, type, product, action), account, actor, since, until)
+        return audit.search(self.reader(as_of, known_at), wish, after)
+
+    def diff(
+        self,
+        *,
+        product: str | None = None,
+        account: str | None = None,
+        from_day: Day | None = None,
+        to_day: Day | None = None,
+        known_from: Moment | None = None,
+        known_to: Moment | None = None,
+    ) -> list[views.Changed]:
+        """What differs in series, positions and cash between two dates, two moments of knowledge, or both."""
+        from exday.usecases.review import replaying
+
+        before, after = self.reader(from_day, known_from), self.reader(to_day, known_to)
+        return replaying.diff(before, after, product and product.upper(), account)
+
+    def rebuild(self) -> int:
+        """Make the projections anew from the log, and answer with the number of events."""
+        from exday.usecases.review import replaying
+
+        self.whoami().require("admin")
+        return replaying.rebuild(self._database, self._progress)
+
+    def verify(
+        self, pack: FileLike | None = None, *, checkpoint: FileLike | None = None, public_key: str | None = None
+    ) -> views.Verification:
+        """Check the store, or else an evidence pack. `public_key` pins the signer, by key or fingerprint."""
+        from exday.infrastructure.proofs.signing import read_checkpoint
+        from exday.usecases.review import pack_check, verifying
+
+        if (pack and checkpoint) or (public_key is not None and not (pack or checkpoint)):
+            raise BadInput(
+                "A pack brings its own checkpoint, and a public key needs one.", "Give a pack or --checkpoint."
+            )
+        if pack:
+            return pack_check.verify_pack(opened(pack), public_key)
+        signed = read_checkpoint(opened(checkpoint)) if checkpoint else None
+        report = verifying.verify(self._database, signed, public_key, self._progress)
+        verifications.note(self._database, (self._identity or self._claimed()).name, report)
+        return report
+
+    def last_verification(self) -> views.LastVerification | None:
+        """What `verify` last found in this store."""
+        return verifications.last(self._database)
+
+    def checkpoint(self, *, key: str | None = None) -> views.Checkpoint:
+        """Sign the log's size and root. `key` is the key's file, which is made on first use."""
+        from exday.usecases.review import evidence
+
+        return evidence.checkpoint(self.reader(), key)
+
+    def evidence(self, action: str, *, key: str | None = None) -> bytes:
+        """An action's evidence pack, as a zip."""
+        from exday.usecases.review import evidence
+
+        return evidence.pack(self.reader(), action, key)

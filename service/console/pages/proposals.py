@@ -1,0 +1,35 @@
+"""A proposal, and the second person's decision."""
+
+
+from fastapi import Request, Response
+
+from exday.console.rendering import View, page
+from exday.console.routing import field, go, or_back, router, run
+from exday.projections import actions, proposals
+from exday.web.guard import needs
+
+routes = router()
+
+
+@routes.get("/proposals/{id}")
+async def proposal(request: Request, id: str) -> Response:
+    def read(view: View) -> dict[str, object]:
+        found = proposals.with_figures(view.reader.on(None), id)
+        state = actions.action_states(view.reader.on(None)).get(found.subject)
+        return {"proposal": found, "state": state, "asked": proposals.details(view.reader, found.id).request}
+
+    return await page(request, "proposal", f"/proposals/{id}", read)
+
+
+@routes.post("/proposals/{id}/approve", openapi_extra=needs("approver"))
+@or_back(proposal)
+async def approve(request: Request, id: str) -> Response:
+    decided = (await run(request, "approve", id)).answer
+    return go(f"/{'breaks' if decided.command == 'adopt' else 'actions'}/{decided.subject}", "approved")
+
+
+@routes.post("/proposals/{id}/reject")
+@or_back(proposal)
+async def reject(request: Request, id: str) -> Response:
+    decided = (await run(request, "reject", id, reason=field(request, "reason"))).answer
+    return go(f"/proposals/{decided.id}", "recorded")

@@ -1,0 +1,99 @@
+"""What all routes of the console do alike: the session's cookie, the check of a form, and carrying a form out."""
+
+import hmac
+from collections.abc import Awaitable, Callable
+from functools import wraps
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import RedirectResponse
+from starlette.datastructures import FormData, UploadFile
+
+from exday.domain.access import Identity
+from exday.domain.errors import NotAllowed, NotAuthenticated, Refusal
+from exday.infrastructure.readers.files import File
+from exday.web.backend import Call, Done
+from exday.web.files import uploaded
+from exday.web.guard import MB, GuardedRoute, backend, caller, check_text
+
+Handler = Callable[..., Awaitable[Response]]
+
+SESSION = "exday_session"
+LONGEST_FIELD = 48 * MB
+"""A notice travels through the mending form as base64."""
+
+
+def form_token(cookie: str) -> str:
+    """Only a page that was sent to the cookie's holder can know it."""
+    return hmac.new(cookie.encode(errors="replace"), b"form", "sha256").hexdigest()
+
+
+async def read_form(request: Request, cookie: str) -> None:
+    form = request.state.form = await request.form(max_part_size=LONGEST_FIELD)
+    check_text(*(value for _, value in form.multi_items() if isinstance(value, str)))
+    foreign = request.headers.get("sec-fetch-site", "same-origin") != "same-origin"
+    if foreign or not cookie or not hmac.compare_digest(field(request, "csrf").encode(), form_token(cookie).encode()):
+        raise NotAllowed("The form is not from this session's pages.", "Load the page again, and send it anew.")
+
+
+class ConsoleRoute(GuardedRoute):
+    @classmethod
+    async def identify(cls, request: Request) -> Identity:
+        if SESSION not in request.cookies:
+            raise NotAuthenticated("")
+        return await backend(request).authenticate("session", request.cookies[SESSION])
+
+    def takes_files(self, request: Request) -> bool:
+        return request.headers.get("content-type", "").startswith("multipart/form-data")
+
+    async def check(self, request: Request) -> None:
+        if request.method == "POST":
+            await read_form(request, request.cookies[SESSION])
+
+
+def router() -> APIRouter:
+    return APIRouter(route_class=ConsoleRoute, include_in_schema=False)
+
+
+def form_of(request: Request) -> FormData:
+    return getattr(request.state, "form", None) or FormData()
+
+
+def field(request: Request, name: str) -> str:
+    value = form_of(request).get(name)
+    return value.strip() if isinstance(value, str) else ""
+
+
+async def files(request: Request, name: str) -> list[File]:
+    """A browser sends a file without a name where none was chosen."""
+    sent = form_of(request).getlist(name)
+    return [await uploaded(each) for each in sent if isinstance(each, UploadFile) and each.filename]
+
+
+async def run(request: Request, target: str | Callable[..., Any], /, *arguments: object, **options: object) -> Done:
+    return await backend(request).command(caller(request), Call(target, arguments, options))
+
+
+def go(path: str, done: str = "") -> Response:
+    """`done` names one of the sentences in the page frame."""
+    return RedirectResponse(f"{path}?done={done}" if done else path, 303)
+
+
+def or_back(back: Callable[..., Awaitable[Response]]) -> Callable[[Handler], Handler]:
+    """On a refusal, the page that the form was on is shown again, with the cause and what was typed.
+
+    `back` takes the request and the path's parameters.
+    """
+
+    def decorate(handle: Handler) -> Handler:
+        @wraps(handle)
+        async def attempt(request: Request, **path: str) -> Response:
+            try:
+                return await handle(request, **path)
+            except Refusal as refusal:
+                request.state.refusal = refusal
+                return await back(request, **path)
+
+        return attempt
+
+    return decorate

@@ -1,0 +1,41 @@
+"""From a secret to the person: tokens, one-time sign-in links, and the console's sessions."""
+
+import secrets
+from datetime import timedelta
+
+from exday.domain.access import Identity
+from exday.domain.errors import NotAuthenticated
+from exday.domain.events import TokenIssued
+from exday.infrastructure.store import credentials
+from exday.infrastructure.store.credentials import Holder, Kind
+from exday.infrastructure.store.database import Database
+from exday.infrastructure.store.mapper import to_event
+from exday.projections import access, follower
+
+LIFETIMES = {"link": timedelta(hours=1), "session": timedelta(hours=12)}
+_REFUSALS = {
+    "token": ("The token is unknown or revoked.", "`exday token create --role ROLE --name NAME` makes one."),
+    "link": ("The link is used or too old.", "Sign in with a token, or start `exday serve` again for a new link."),
+    "session": ("The session has ended.", "Sign in again."),
+}
+
+
+def identify(database: Database, kind: Kind, secret: str) -> Identity:
+    """A token's name and role come from the log, where `verify` guards them."""
+    holder = (credentials.take if kind == "link" else credentials.find)(database, secret, kind)
+    if holder and holder.token is None:
+        return Identity(holder.name, "admin")
+    sql = "SELECT type, state FROM log WHERE stream = ? ORDER BY version DESC LIMIT 1"
+    for row in database.query(sql, f"{access.TOKEN}{holder.token}") if holder else ():
+        if isinstance(last := to_event(*row), TokenIssued):
+            return Identity(last.name, last.role, last.token)
+    raise NotAuthenticated(*_REFUSALS[kind])
+
+
+def admit(database: Database, kind: Kind, who: Identity) -> str:
+    if not database.is_current():
+        with database.transaction(follower.STORE_TABLES):
+            database.upgrade(follower.SERVICE_TABLES)
+    secret = secrets.token_urlsafe(32)
+    credentials.keep(database, secret, kind, Holder(who.token, who.name), LIFETIMES[kind])
+    return secret

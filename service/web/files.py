@@ -1,0 +1,28 @@
+"""Files that come with a request, and files that go with an answer."""
+
+import re
+
+from fastapi import Response
+from starlette.datastructures import UploadFile
+
+from exday.infrastructure.readers.files import File
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def named(name: str | None, content: bytes) -> File:
+    """A sender's name for a file is only ever shown. It is never a path."""
+    last = re.split(r"[/\\]", name or "")[-1]
+    return File("".join(filter(str.isprintable, last))[:200] or "upload", content)
+
+
+async def uploaded(upload: UploadFile) -> File:
+    return named(upload.filename, await upload.read())
+
+
+def attachment(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{re.sub(r"[^A-Za-z0-9._-]", "_", name)}"'}
+
+
+def download(content: bytes, name: str, media_type: str) -> Response:
+    return Response(content, headers=attachment(name), media_type=media_type)
