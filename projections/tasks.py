@@ -14,7 +14,9 @@ from exday.projections.reader import Reader
 class Task(NamedTuple):
     """`subject` names the products, the proposal, the break or the day. `said` is for the command line."""
 
-    kind: Literal["condition", "prices", "adjust", "approval", "margin", "successor", "open_interest", "break"]
+    kind: Literal[
+        "condition", "prices", "adjust", "approval", "effect", "margin", "successor", "open_interest", "break"
+    ]
     subject: str
     said: str
 
@@ -53,6 +55,9 @@ def open_tasks(reader: Reader, state: ActionState) -> list[Task]:
 
 
 def _before(reader: Reader, state: ActionState) -> Iterator[Task]:
+    if state.fixed:
+        yield Task("effect", str(state.ex_date), f"R is fixed. It takes effect on {state.ex_date}.")
+        return
     if condition := state.notice.condition:
         yield Task("condition", condition, f"Check that the condition is met: {condition}")
     unpriced = (c for c in sorted(state.codes) if not daily.position_of(reader, c, PricesRecorded, state.cum_day))

@@ -15,6 +15,16 @@ settings.register_profile(
 settings.load_profile("exday")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_environment(tmp_path_factory):
+    """No test sees the user's store, token or signing key."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in "EXDAY_DB", "EXDAY_READ_DB", "EXDAY_ACTOR", "EXDAY_TOKEN", "EXDAY_KEY":
+            patch.delenv(name, raising=False)
+        patch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("config")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Eurex's own files, which are not part of the project."""

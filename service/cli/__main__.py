@@ -1,5 +1,8 @@
 """`python -m exday.cli`, for where the `exday` script is not on the path."""
 
+import sys
+
 from exday.cli.main import main
 
-raise SystemExit(main())
+if __name__ == "__main__":  # the service's child processes import this module again
+    sys.exit(main())

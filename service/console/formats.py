@@ -1,5 +1,6 @@
 """How values are written on a page. Only `figure` makes markup, and only of digits."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
@@ -12,7 +13,8 @@ from exday.domain.views import AdjustedSeries, LoggedEvent, Position, Series
 from exday.infrastructure.writers.tables import cell_text
 
 SUMMARY_LENGTH = 160
-_SAID_ELSEWHERE = ("effective", "product", "digest", "first", "statement")
+_SAID_ELSEWHERE = ("effective", "digest", "first", "statement")
+_SAID_BY_STREAM = {"action": ["action"], "proposal": ["action", "subject"]}
 
 
 def plain(value: object) -> object:
@@ -41,7 +43,7 @@ def figure(value: Decimal | int | None, width: int = 0, link: str = "", grouped:
 
 
 def spoken(name: str) -> str:
-    return name.replace("_", " ")
+    return re.sub("_|(?<=[a-z])(?=[A-Z])", " ", name).lower()
 
 
 def counted(number: int, noun: str) -> str:
@@ -62,7 +64,7 @@ def summary(event: LoggedEvent) -> str:
         return ", ".join([f"R {data['r']}", *(f"{spoken(name)} {old[name]} → {new[name]}" for name in moved)])
     if event.type == "FactorFixed":
         return ", ".join(f"R {s['factor']['value']} for {s['isin']}" for s in data["shares"] if s["factor"])
-    hidden = (*_SAID_ELSEWHERE, "action") if event.stream.startswith(("action:", "proposal:")) else _SAID_ELSEWHERE
+    hidden = (*_SAID_ELSEWHERE, *_SAID_BY_STREAM.get(event.stream.partition(":")[0], ["product"]))
     said = ", ".join(
         f"{spoken(name)} {_brief(value)}"
         for name, value in data.items()

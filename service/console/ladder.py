@@ -1,5 +1,6 @@
 """Where the strikes of a result lie on its plot. Floats here are only ever pixels."""
 
+from collections.abc import Container
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -8,6 +9,8 @@ from exday.domain.views import Result
 LEFT, RIGHT = 84, 612
 DIGIT_WIDTH = 6.6
 MOST_RUNGS = 400
+Rung = tuple[Decimal, ...]
+"""A strike before and after, or a new one alone."""
 
 
 class Mark(NamedTuple):
@@ -30,25 +33,30 @@ def plots(result: Result) -> list[Plot]:
     """One for each option whose strikes move. A LEPO's stays, and would squeeze the others into a corner."""
     found = []
     for code, method in result.methods.items():
-        moved = (s for s in result.series if s.product == code and not s.lepo)
-        pairs = sorted({(s.before.strike, s.after.strike) for s in moved if s.before.strike and s.after.strike})
+        moved = [s for s in result.series if s.product == code and not s.lepo]
+        pairs = _thinned({(s.before.strike, s.after.strike) for s in moved if s.before.strike and s.after.strike})
         if any(old != new for old, new in pairs):
-            new = sorted({s.strike for s in result.listed if s.product == code and s.strike and not s.lepo})
-            rows = [_thinned(row) for row in ([old for old, _ in pairs], [after for _, after in pairs], new)]
-            low, high = min(min(row) for row in rows if row), max(max(row) for row in rows if row)
-            found.append(Plot(code, method.currency, *(_marks(row, low, high) for row in rows)))
+            new = _thinned({(s.strike,) for s in result.listed if s.product == code and s.strike and not s.lepo})
+            strikes = [strike for rung in pairs + new for strike in rung]
+            scale = min(strikes), max(strikes)
+            standard = {s.after.strike for s in moved if not s.flex} or set(strikes)
+            rungs, listed = _marks(pairs, *scale, standard), _marks(new, *scale, set(strikes))
+            before, after = [old for old, _ in rungs], [after for _, after in rungs]
+            found.append(Plot(code, method.currency, before, after, [mark for (mark,) in listed]))
     return found
 
 
-def _thinned(strikes: list[Decimal]) -> list[Decimal]:
-    return strikes[:: len(strikes) // MOST_RUNGS + 1]
+def _thinned(rungs: set[Rung]) -> list[Rung]:
+    return sorted(rungs)[:: len(rungs) // MOST_RUNGS + 1]
 
 
-def _marks(strikes: list[Decimal], low: Decimal, high: Decimal) -> list[Mark]:
-    marks, free = [], 0.0
-    for strike in strikes:
-        x = round(LEFT + float((strike - low) / (high - low or 1)) * (RIGHT - LEFT), 1)
-        half = len(f"{strike:f}") * DIGIT_WIDTH / 2
-        marks.append(Mark(strike, x, x - half >= free))
-        free = x + half + 5 if marks[-1].labelled else free
+def _marks(rungs: list[Rung], low: Decimal, high: Decimal, worth_a_label: Container[Decimal]) -> list[list[Mark]]:
+    """A rung is labelled at both ends or at neither, so that no label is read as another's partner."""
+    marks, free = [], [0.0, 0.0]
+    for rung in rungs:
+        places = [round(LEFT + float((strike - low) / (high - low)) * (RIGHT - LEFT), 1) for strike in rung]
+        half = max(len(f"{strike:f}") for strike in rung) * DIGIT_WIDTH / 2
+        if labelled := rung[-1] in worth_a_label and all(x - half >= end for x, end in zip(places, free, strict=False)):
+            free = [x + half + 5 for x in places]
+        marks.append([Mark(strike, x, labelled) for strike, x in zip(rung, places, strict=True)])
     return marks

@@ -14,6 +14,7 @@ from exday.client import Exday
 from exday.console import formats, ladder
 from exday.console.assets import asset_url
 from exday.console.routing import SESSION, form_of, form_token
+from exday.demo.playing import is_demo
 from exday.domain.errors import BadInput
 from exday.domain.factors import MARKS
 from exday.projections import access, cash, trail
@@ -107,6 +108,7 @@ def render(request: Request, template: str, status: int = 200, **values: object)
         "refusal": (refusal := getattr(request.state, "refusal", None)),
         "known": None,
         "four_eyes": False,
+        "illustrative": False,
     }
     page = _templates.get_template(f"{template}.html").render(frame | values)
     return HTMLResponse(page, status_of(refusal) if refusal else status)
@@ -119,7 +121,7 @@ async def page(request: Request, template: str, path: str, read: Callable[[View]
     def build(exday: Exday) -> Response:
         reader = exday.reader(**at.moment)
         known = trail.at(reader, reader.position) if reader.position else None
-        frame = {"at": at, "known": known, "four_eyes": access.four_eyes(reader)}
+        frame = {"at": at, "known": known, "four_eyes": access.four_eyes(reader), "illustrative": is_demo(reader)}
         return render(request, template, 200, **frame, **read(View(exday, reader, at)))
 
     return await backend(request).query(caller(request), build)

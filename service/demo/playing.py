@@ -6,6 +6,7 @@ from exday.client import Exday
 from exday.demo.story import COMPANIES, STEPS
 from exday.domain.errors import Conflict
 from exday.domain.views import Result
+from exday.projections.reader import Reader
 
 ACTOR = "exday demo"
 
@@ -30,6 +31,10 @@ def play(exday: Exday) -> Played:
     taken, _ = _commands(exday)
     correction = [step.command for step in STEPS].index("correct")
     return Played([exday.result(company, known_at=taken[-1]) for company in COMPANIES], taken[correction - 1])
+
+
+def is_demo(reader: Reader) -> bool:
+    return reader.query("SELECT actor FROM commands WHERE name = 'load' ORDER BY position LIMIT 1") == [(ACTOR,)]
 
 
 def _commands(exday: Exday) -> tuple[list[int], bool]:

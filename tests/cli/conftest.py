@@ -75,8 +75,6 @@ class Shell:
 @pytest.fixture
 def shell(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("EXDAY_DB", raising=False)
-    monkeypatch.delenv("EXDAY_ACTOR", raising=False)
     return Shell(capsys)
 
 

@@ -1,6 +1,5 @@
 """An admin's page: tokens and four eyes."""
 
-
 from fastapi import Request, Response
 
 from exday.console.rendering import View, page

@@ -10,7 +10,7 @@ from exday.domain import product as product_stream
 from exday.domain.contracts import product_of
 from exday.domain.errors import NotFound
 from exday.domain.events import PricesRecorded
-from exday.projections import actions, breaks, cash, daily, paging, positions, series, tasks, trail
+from exday.projections import actions, breaks, cash, daily, paging, positions, series, trail
 from exday.projections.paging import Place
 
 routes = router()
@@ -42,7 +42,7 @@ async def product(request: Request, code: str, expiry: str = "", all: str = "") 
             "details": defined[-1].data["details"] if defined else {},
             "expiries": sorted({str(s.expiry) for s in listed}),
             "series": view.at.slice([s for s in listed if expiry in ("", str(s.expiry))]),
-            "actions": [(s, tasks.factors(s)) for s in actions.action_states(reader).values() if code in s.codes],
+            "actions": [s for s in actions.action_states(reader).values() if code in s.codes],
             "breaks": breaks.select(reader, code),
             "held": positions.held(reader, product=code),
             "history": trail.of_stream(reader, product_stream.PREFIX + code),

@@ -1,6 +1,5 @@
 """The evening's routine: loading files, closing the day, and clearing breaks."""
 
-
 from fastapi import Request, Response
 
 from exday.console.rendering import View, page

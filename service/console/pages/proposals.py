@@ -1,6 +1,5 @@
 """A proposal, and the second person's decision."""
 
-
 from fastapi import Request, Response
 
 from exday.console.rendering import View, page

@@ -22,7 +22,7 @@ async def today(request: Request) -> Response:
             "states": states,
             "open": view.at.slice([row for row in rows if row[2]]),
             "settled": view.at.slice([row for row in reversed(rows) if not row[2]], "settled"),
-            "announced": sum(state.status == "announced" for state in states.values()),
+            "announced": sum(state.status == "announced" and not state.fixed for state in states.values()),
             "proposals": view.exday.proposals(**view.when),
             "breaks": view.at.slice(view.exday.breaks(**view.when), "break"),
             "verified": view.exday.last_verification(),
