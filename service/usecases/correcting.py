@@ -1,5 +1,6 @@
 """Adjusting and correcting. Both keep the actions on a series in order: later ones are reversed first, and redone."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 
@@ -11,7 +12,7 @@ from exday.domain.action_state import ActionState
 from exday.domain.contracts import Figures, product_of
 from exday.domain.errors import BadInput, Conflict, Refusal
 from exday.domain.factors import Prices
-from exday.domain.views import Change, Result
+from exday.domain.views import Cash, Change, Result
 from exday.projections import actions, cash, results
 from exday.projections.reader import Reader
 from exday.usecases import announcing, applying, breaks, given, listing, loading, margins
@@ -91,12 +92,14 @@ def _is_repeat(work: Work, before: Reader, was: ActionState, result: Result) -> 
         (now.fixed.shares, now.fixed.methods, now.fixed.inputs)
         == (was.fixed.shares, was.fixed.methods, was.fixed.inputs)
         and not breaks.cleared_since(work, before)
-        and _amounts(before) == _amounts(work.reader)
+        and _cancel_out(result.booked)
     )
 
 
-def _amounts(reader: Reader) -> set[tuple[object, ...]]:
-    return {(c.action, c.series, c.account, c.kind, c.amount) for c in cash.standing(cash.select(reader))}
+def _cancel_out(booked: list[Cash]) -> bool:
+    """Whether each reversed amount is booked again, and nothing else."""
+    taken_back = Counter((c.action, c.series, c.account, c.kind, -c.amount) for c in booked if c.reversal)
+    return taken_back == Counter((c.action, c.series, c.account, c.kind, c.amount) for c in booked if not c.reversal)
 
 
 def _unchanged(work: Work, id: str) -> Result:

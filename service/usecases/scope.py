@@ -16,6 +16,8 @@ from exday.projections import daily, positions
 from exday.usecases.work import Work
 
 NEVER_LOADED = "never loaded"
+NO_OPEN_INTEREST = "no open interest at the cum day's close"
+"""Stored events hold these words, and are recognised by them."""
 
 
 class Notes(Struct):
@@ -97,7 +99,7 @@ def _scope(work: Work, state: ActionState, terms: Terms, named: ProductDetails, 
             )
         if interest and interest.is_zero({one.listing.expiry for one in living}):
             if not held:
-                return "no open interest at the cum day's close"
+                return NO_OPEN_INTEREST
             notes.warnings.append(
                 f"The open interest of {code} is given as 0, but the book holds it"
                 f"{'' if proven else ' as of an earlier day'}, so it is adjusted."

@@ -1,20 +1,23 @@
 """The loading of one file: its options, its faults and its report."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
-from typing import Literal
+from typing import Literal, TypeVar
 
 from msgspec import Struct
 
 from exday.domain.action_state import ActionState
 from exday.domain.errors import BadInput, BadRows, Refusal
 from exday.domain.events import PricesRecorded
+from exday.domain.inputs import FairValueRow, OpenInterestRow, Order, PositionRow
 from exday.domain.notice import Source
 from exday.domain.views import Loaded
 from exday.projections import daily, series
 from exday.usecases import breaks
 from exday.usecases.work import Work
+
+R = TypeVar("R", bound=PositionRow | FairValueRow | OpenInterestRow | Order)
 
 
 class Options(Struct):
@@ -67,6 +70,11 @@ class Batch:
         if day:
             self.warn(f"It has no date, so it is taken for {day}, the day of the latest prices. --date sets another.")
         return day
+
+    def dated(self, rows: Sequence[R], code: Callable[[R], str]) -> Iterator[tuple[date | None, R]]:
+        """Each row with its own day, or else the file's default day."""
+        default = self.default_day(map(code, rows)) if any(row.day is None for row in rows) else None
+        return ((row.day or default, row) for row in rows)
 
     def actions_on(self, code: str) -> list[ActionState]:
         return [s for s in self.states.values() if s.status in ("announced", "applied") and code in s.codes]

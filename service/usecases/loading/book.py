@@ -19,14 +19,12 @@ Book = dict[str, dict[str, Contracts]]
 
 
 def load_positions(batch: Batch, file: inputs.PositionsFile) -> None:
-    undated = any(row.day is None for row in file.rows)
-    default = batch.default_day(row.key.product for row in file.rows) if undated else None
     if batch.options.account is None and (row := next((row for row in file.rows if not row.account), None)):
         raise BadInput("The row names no account.", "Give --account.", file=batch.source.name, line=row.line)
     days: dict[date, list[inputs.PositionRow]] = defaultdict(list)
-    for row in file.rows:
+    for day, row in batch.dated(file.rows, lambda row: row.key.product):
         known = batch.knows(row.key.product)
-        if day := row.day or default:
+        if day:
             days[day].append(row)
         elif known:
             batch.fault(row.line, "The row has no date.", "Give --date.")
@@ -94,12 +92,11 @@ def _record(batch: Batch, day: date, accounts: set[str], book: Book) -> None:
 
 def load_fair_values(batch: Batch, file: inputs.FairValuesFile) -> None:
     rows = [row for row in file.rows if batch.knows(row.key.product)]
-    default = batch.default_day(row.key.product for row in rows) if any(row.day is None for row in rows) else None
     finder = cache(lambda code, day: Finder(batch, code, day))
     days: dict[tuple[date, str], dict[str, Decimal]] = defaultdict(dict)
-    for row in rows:
+    for day, row in batch.dated(rows, lambda row: row.key.product):
         code = row.key.product
-        if (day := row.day or default) is None:
+        if day is None:
             batch.fault(row.line, "The row has no date.", "Give --date.")
             continue
         day = next((s.cum_day for s in batch.actions_on(code) if s.ex_date == day), day)

@@ -7,9 +7,10 @@ from msgspec.structs import replace
 
 from exday.domain import inputs
 from exday.domain.contracts import ProductDetails
-from exday.domain.events import OpenInterestRecorded, OrdersRecorded
+from exday.domain.events import OpenInterestRecorded, OrdersRecorded, Skipped
 from exday.projections import daily, series
 from exday.usecases.loading.batch import Batch
+from exday.usecases.scope import NO_OPEN_INTEREST
 
 
 def load_products(batch: Batch, file: inputs.ProductsFile) -> None:
@@ -37,10 +38,9 @@ def load_products(batch: Batch, file: inputs.ProductsFile) -> None:
 
 def load_open_interest(batch: Batch, file: inputs.OpenInterestFile) -> None:
     rows = [row for row in file.rows if batch.knows(row.product)]
-    default = batch.default_day(row.product for row in rows) if any(row.day is None for row in rows) else None
     days: dict[tuple[date, str], dict[date | None, int]] = defaultdict(dict)
-    for row in rows:
-        if (day := row.day or default) is None:
+    for day, row in batch.dated(rows, lambda row: row.product):
+        if day is None:
             batch.fault(row.line, "The row has no date.", "Give --date.")
         elif days[day, row.product].setdefault(row.expiry, row.open_interest) != row.open_interest:
             batch.fault(row.line, f"The open interest of {row.product} is given twice, and differs.", "Keep one row.")
@@ -51,8 +51,8 @@ def load_open_interest(batch: Batch, file: inputs.OpenInterestFile) -> None:
 def record_open_interest(batch: Batch, code: str, day: date, total: int | None, by_expiry: dict[date, int]) -> None:
     """Expiries add to what is known of that day; a total replaces it."""
     known = daily.of_day(batch.work.reader, code, OpenInterestRecorded, day)
-    if known and (total is None or total == known.total):
-        if total in (None, known.total) and by_expiry.items() <= known.by_expiry.items():
+    if known and total in (None, known.total):
+        if by_expiry.items() <= known.by_expiry.items():
             return
         by_expiry = known.by_expiry | by_expiry
     event = OpenInterestRecorded(day, code, batch.source, total, by_expiry)
@@ -64,7 +64,7 @@ def record_open_interest(batch: Batch, code: str, day: date, total: int | None, 
             and not any(p.code == code and p.type == "option" for p in state.notice.products)
         ):
             living = {s.expiry for s in series.select(batch.work.reader.on(day), code) if s.expiry > day}
-            was_zero = any(skip.product == code and "open interest" in skip.reason for skip in state.applied.skipped)
+            was_zero = Skipped(code, NO_OPEN_INTEREST) in state.applied.skipped
             if was_zero != event.is_zero(living) and (was_zero or code in state.adjusted):
                 batch.late_input(state, code, f"The cum day's open interest of {code}")
 
@@ -72,10 +72,9 @@ def record_open_interest(batch: Batch, code: str, day: date, total: int | None, 
 def load_orders(batch: Batch, file: inputs.OrdersFile) -> None:
     """The file replaces the working orders of the products in it."""
     rows = [row for row in file.rows if batch.knows(row.product)]
-    default = batch.default_day(row.product for row in rows) if any(row.day is None for row in rows) else None
     days: dict[tuple[date, str], dict[str, inputs.Order]] = defaultdict(dict)
-    for row in rows:
-        days[row.day or default or batch.work.today, row.product][row.order_id] = replace(row, day=None)
+    for day, row in batch.dated(rows, lambda row: row.product):
+        days[day or batch.work.today, row.product][row.order_id] = replace(row, day=None)
     for (day, code), orders in sorted(days.items()):
         known = daily.of_day(batch.work.reader, code, OrdersRecorded, day)
         if known is None or set(known.orders) != set(orders.values()):
