@@ -14,7 +14,7 @@ from exday.domain.series import ContractSeries
 from exday.infrastructure import calendars
 from exday.projections import daily
 from exday.usecases import announcing, fixing, listing
-from exday.usecases.scope import Notes, Scope, scopes
+from exday.usecases.scope import Notes, Scope, fair_values_of, scopes
 from exday.usecases.work import Work
 
 LARGE_ROUNDING = Decimal("0.01")
@@ -138,17 +138,18 @@ def _some(series: list[ContractSeries]) -> str:
 
 
 def _fair_values(work: Work, state: ActionState, scope: Scope, notes: Notes) -> dict[str, Decimal]:
-    recorded = daily.latest(work.reader.on(state.ex_date), scope.code, ev.FairValuesRecorded)
-    values = recorded.values if recorded else {}
-    lacking = [one for one in scope.series if one.id not in values and (not values or one.id in scope.holdings)]
-    if recorded is None or lacking:
+    records = fair_values_of(work.reader, scope.code, (state.cum_day, state.ex_date))
+    values = {id: value for recorded in records for id, value in recorded.values.items()}
+    if lacking := [one for one in scope.series if one.id not in values and (not values or one.id in scope.holdings)]:
+        older = None if records else daily.latest(work.reader.on(state.ex_date), scope.code, ev.FairValuesRecorded)
         raise MissingInput(
-            f"A cash takeover closes each series out at its fair value, and there is none for {_some(lacking)}.",
-            "Give Eurex's values with --fair-values FILE.",
+            f"A cash takeover closes each series out at its fair value, and there is none for {_some(lacking)}."
+            + (f" Those loaded for {older.effective} are stale." if older else ""),
+            f"Give Eurex's values with --fair-values FILE, undated or dated {state.cum_day} or {state.ex_date}.",
         )
-    notes.inputs.append(
-        ev.Input(f"fair values of {scope.code}", str(recorded.effective), recorded.source.name, recorded.source.sha256)
-    )
+    notes.inputs += [
+        ev.Input(f"fair values of {scope.code}", str(r.effective), r.source.name, r.source.sha256) for r in records
+    ]
     return values
 
 

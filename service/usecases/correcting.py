@@ -12,6 +12,7 @@ from exday.domain.action_state import ActionState
 from exday.domain.contracts import Figures, product_of
 from exday.domain.errors import BadInput, Conflict, Refusal
 from exday.domain.factors import Prices
+from exday.domain.inputs import FairValuesFile
 from exday.domain.views import Cash, Change, Result
 from exday.projections import actions, cash, results
 from exday.projections.reader import Reader
@@ -36,14 +37,32 @@ def adjust(
     if state.status in ("cancelled", "withdrawn"):
         raise Conflict(f"{id} is {state.status}.", "`exday amend` with its notice revives it.")
     typed = given.by_isin(prices, state.notice.isins, {})
-    loading.load(work, files, loading.Options(state.cum_day))
+    if cum_day and not state.fixed:
+        announcing.amend(work, id, None, cum_day, "The cum day is set by the user.")
+    _load_fair_values(work, id, files)
     if state.fixed:
         if work.position != start or cum_day not in (None, state.cum_day) or not _agrees(typed, state.fixed):
             raise Conflict(f"{id} is already applied, with other inputs.", f"Use `exday correct {id} --reason ...`.")
         return _unchanged(work, id)
-    if cum_day:
-        announcing.amend(work, id, None, cum_day, "The cum day is set by the user.")
     return _in_order(work, work.states()[id], typed)
+
+
+def _load_fair_values(work: Work, id: str, files: Sequence[loading.Read]) -> None:
+    """For the action's days as they now stand. A value that is given for the action is never passed over."""
+    if not files:
+        return
+    state = work.states()[id]
+    for source, data in files if state.notice.kind == "cash_takeover" else ():
+        rows = [row for row in data.rows if row.key.product in state.codes] if isinstance(data, FairValuesFile) else []
+        usable = {row.key for row in rows if row.day in (None, state.cum_day, state.ex_date)}
+        if stale := next((row for row in rows if row.key not in usable), None):
+            raise BadInput(
+                f"This fair value is of {stale.day}, but {id} needs those of {state.cum_day} or {state.ex_date}.",
+                "If it still holds, change its date or remove the date column.",
+                file=source.name,
+                line=stale.line,
+            )
+    loading.load(work, files, loading.Options(state.cum_day))
 
 
 def _agrees(typed: dict[str, Prices], fixed: ev.FactorFixed) -> bool:
@@ -71,7 +90,6 @@ def correct(work: Work, id: str, wish: Correction) -> Result:
         )
     notice = wish.filed.notice if wish.filed else state.notice
     typed = given.by_isin(wish.prices, notice.isins, state.fixed.given)
-    loading.load(work, wish.files, loading.Options(state.cum_day))
 
     try:
         with work.attempt():
@@ -124,6 +142,7 @@ def _in_order(work: Work, was: ActionState, typed: dict[str, Prices], wish: Corr
         applying.reverse(work, work.action(state.id), ev.ActionCorrected(state.ex_date, state.id, reason, id))
     if wish:
         _take_back(work, was, wish)
+        _load_fair_values(work, id, wish.files)
     touched = {state.id: state for state in [was, *later]}
     for state in touched.values():
         _withdraw_ladders_left_behind(work, state)

@@ -1,18 +1,21 @@
 """Which products and series an action touches, with their cum-day prices and holdings."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from typing import cast
 
 from msgspec import Struct
 
 from exday.domain.action_state import ActionState
 from exday.domain.contracts import Holding, ProductDetails
 from exday.domain.errors import BadInput, MissingInput
-from exday.domain.events import Input, OpenInterestRecorded, PricesRecorded, Skipped
+from exday.domain.events import FairValuesRecorded, Input, OpenInterestRecorded, PricesRecorded, Skipped
 from exday.domain.kinds import Terms
 from exday.domain.product import Product, overlaid
 from exday.domain.series import ContractSeries
 from exday.projections import daily, positions
+from exday.projections.reader import Reader
 from exday.usecases.work import Work
 
 NEVER_LOADED = "never loaded"
@@ -127,6 +130,13 @@ def _scope(work: Work, state: ActionState, terms: Terms, named: ProductDetails, 
     if currency is None:
         raise MissingInput(f"No loaded file gives the currency of {code}.", "Load a products table that has it.")
     return Scope(product, details, named, currency, all_series, living, prices, positions.by_series(held))
+
+
+def fair_values_of(reader: Reader, code: str, days: Iterable[date]) -> list[FairValuesRecorded]:
+    """What stands for these days, in the order of loading, less a record that the next one wholly replaces."""
+    at = sorted(filter(None, (daily.position_of(reader, code, FairValuesRecorded, day) for day in days)))
+    found = [cast(FairValuesRecorded, reader.event(position)) for position in at]
+    return [one for one in found if one is found[-1] or one.values.keys() - found[-1].values.keys()]
 
 
 def _no_prices(work: Work, code: str, cum_day: date) -> MissingInput:

@@ -8,11 +8,12 @@ from functools import cache
 from exday.domain import inputs
 from exday.domain.errors import BadInput
 from exday.domain.events import BookStated, FairValuesRecorded, PositionsRecorded
-from exday.projections import daily, positions
+from exday.projections import positions
 from exday.projections.positions import Contracts
 from exday.projections.reader import Reader
 from exday.usecases.loading.batch import Batch
 from exday.usecases.loading.keys import Finder
+from exday.usecases.scope import fair_values_of
 
 Book = dict[str, dict[str, Contracts]]
 """Contracts by product and account."""
@@ -104,11 +105,16 @@ def load_fair_values(batch: Batch, file: inputs.FairValuesFile) -> None:
         if id and days[day, code].setdefault(id, row.fair_value) != row.fair_value:
             batch.fault(row.line, f"{row.key} has two different fair values.", "Keep one row.")
     for (day, code), values in sorted(days.items()):
-        known = daily.of_day(batch.work.reader, code, FairValuesRecorded, day)
-        if known is None or not values.items() <= known.values.items():
-            batch.work.record_daily(
-                FairValuesRecorded(day, code, batch.source, (known.values if known else {}) | values)
+        takeovers = [s for s in batch.actions_on(code) if s.notice.kind == "cash_takeover"]
+        state = next((s for s in takeovers if s.cum_day == day), None)
+        if takeovers and state is None:
+            batch.warn(
+                f"Fair values of {day} do not count for {takeovers[-1].id}. Date them {takeovers[-1].cum_day}, "
+                "its cum day; --date does that for a file without dates."
             )
-            for state in batch.actions_on(code):
-                if state.applied and state.notice.kind == "cash_takeover":
-                    batch.late_input(state, code, f"The fair values of {code}")
+        records = fair_values_of(batch.work.reader, code, (day, state.ex_date) if state else (day,))
+        known = {id: value for recorded in records for id, value in recorded.values.items()}
+        if not values.items() <= known.items():
+            batch.work.record_daily(FairValuesRecorded(day, code, batch.source, known | values))
+            if state and state.applied:
+                batch.late_input(state, code, f"The fair values of {code}")
