@@ -11,6 +11,7 @@ from msgspec import Struct
 from exday.domain.contracts import Key
 from exday.domain.inputs import SeriesRow
 from exday.domain.numbers import ONE, exact
+from exday.domain.rules import PENCE, lepo_strike
 from exday.domain.views import Series
 
 Pair = tuple[Series, SeriesRow]
@@ -113,14 +114,26 @@ def _best_pairs(ours: list[Series], theirs: list[SeriesRow], old_size: Decimal, 
             if row.strike and series.strike and not series.lepo and low <= row.strike / series.strike <= high
         )
         factors += [factor for factor, _ in votes.most_common(10)]
-    return max((_pairs_under(factor, ladders, theirs) for factor in factors), key=len)
+    tick = _tick(ours[0].currency, theirs)
+    return max((_pairs_under(factor, ladders, theirs, tick) for factor in factors), key=len)
+
+
+def _tick(currency: str | None, rows: list[SeriesRow]) -> Decimal:
+    """What the strikes are rounded to: whole pence, or tenths where several strikes show it, or else hundredths."""
+    if currency == PENCE:
+        return ONE
+    strikes = {row.strike for row in rows if row.strike and not row.flex} - {lepo_strike(currency)}
+    return Decimal("0.1") if len(strikes) > 2 and not any(strike * 10 % 1 for strike in strikes) else Decimal("0.01")
 
 
 def _pairs_under(
-    factor: Decimal, ladders: dict[tuple[date, str | None, bool], list[Series]], theirs: list[SeriesRow]
+    factor: Decimal, ladders: dict[tuple[date, str | None, bool], list[Series]], theirs: list[SeriesRow], tick: Decimal
 ) -> list[Pair]:
     pairs: dict[str, Pair] = {}
-    whole = all(row.strike and row.strike == row.strike.to_integral_value() and row.strike >= 50 for row in theirs)
+    strikes = [row.strike for row in theirs if row.strike and not row.flex and row.strike != lepo_strike(None)]
+    whole = tick == ONE or (
+        strikes and all(strike == strike.to_integral_value() and strike >= 50 for strike in strikes)
+    )
     tolerance = (ONE if whole else Decimal("0.06")) * max(factor, ONE)  # both sides were rounded, some to tenths
     for row in theirs:
         strike = row.strike or ONE
@@ -128,7 +141,8 @@ def _pairs_under(
         expected = [(s.strike or ONE) * (ONE if s.lepo else factor) for s in ladder]
         at = bisect_left(expected, strike)
         near = [i for i in range(max(at - 2, 0), min(at + 2, len(ladder))) if compatible(ladder[i], row)]
+        near = [i for i in near if not ladder[i].lepo or expected[i] == strike]
         gap, best = min(((abs(expected[i] - strike), i) for i in near), default=(tolerance + 1, 0))
-        if gap <= min(tolerance, max(strike / 200, Decimal("0.01") * max(factor, ONE))):
+        if gap <= min(tolerance, max(strike / 200, Decimal("0.01") * max(factor, ONE), tick)):
             pairs[ladder[best].id] = ladder[best], row
     return list(pairs.values())

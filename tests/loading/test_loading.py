@@ -1,21 +1,22 @@
 """A later exchange file never overwrites a result: it confirms it, or raises a break."""
 
 from decimal import Decimal as D
+from fractions import Fraction
 
 import pytest
 
 from exday import Exday, File, Refusal
-from support import CUM, EX, action, call, factor, future, held, log, positions, products, series, standing
+from support import CUM, EX, action, call, decimal, factor, future, held, log, positions, products, series, standing
 
 
-def settlement(day, options=(), futures=()):
+def settlement(day, options=(), futures=(), currency="EUR"):
     """Eurex's file, for the December 2026 expiry. Options are strike, version and size; futures are sizes."""
     lines = []
     if futures:
         lines += ["P;FUT;0.0001;0.0001;EUR;F", "E;26;12;26;12;18;40.000000"]
         lines += [f"S;;0.000000;0;A;{size};C;;;N;40.000000;40.000000;" for size in futures]
     if options:
-        lines += ["P;OPT;0.0100;0.0100;EUR;T", "E;26;12;26;12;18;40.000000"]
+        lines += [f"P;OPT;0.0100;0.0100;{currency};T", "E;26;12;26;12;18;40.000000"]
         lines += [f"S;C;{strike};{version};A;{size};S;A;;N;3.000000;3.000000;0.0" for strike, version, size in options]
     lines.append(f"*EOF*;P;{len(options) + len(futures)};{day.replace('-', '')};EUREX;EUREX;;SETTLEMENT PRICE CONFIG")
     return File(f"settlement-{day}.txt", "\r\n".join(lines).encode())
@@ -266,3 +267,24 @@ def test_every_real_sample_loads(store, shared, folder):
     loaded = [store.load(sample, date="2026-07-13", account="A1")[0] for sample in samples]
 
     assert [each.rows > 0 for each in loaded] == [True] * len(samples) != []
+
+
+@pytest.mark.parametrize(
+    ("currency", "places", "lepo", "sizes", "strikes"),
+    [
+        ("GBX", 0, [], (1000, 1036), ["28", "44", "60", "68", "70", "72", "76", "92"]),
+        ("GBX", 0, ["1"], (1000, 1036), ["60", "68", "70", "72", "76", "300", "420"]),
+        ("EUR", 1, ["0.01"], (100, 104), ["4.00", "4.40", "4.80", "5.20", "6.00"]),
+    ],
+)
+def test_a_missed_action_keeps_the_positions_in_coarsely_rounded_strikes(store, currency, places, lepo, sizes, strikes):
+    adjusted = [decimal(Fraction(strike) * Fraction("0.965"), places) for strike in strikes]
+    book = positions(*(held(call(strike), net) for net, strike in enumerate(strikes, 1)))
+    store.load(settlement(CUM, [(strike, 0, sizes[0]) for strike in strikes + lepo], currency=currency), book)
+    rows = [(strike, 1, sizes[1]) for strike in adjusted + lepo] + [(strikes[3], 0, sizes[0])]
+    store.load(settlement(EX, rows, currency=currency))
+
+    store.run(action(factor("0.965"), {"code": "OPT", "type": "option", "strike_decimals": places}), close="400")
+
+    assert [(p.long, p.strike) for p in store.positions()] == list(enumerate(adjusted, 1))
+    assert (len(store.series()), store.breaks()) == (len(rows), [])
