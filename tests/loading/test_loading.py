@@ -6,7 +6,23 @@ from fractions import Fraction
 import pytest
 
 from exday import Exday, File, Refusal
-from support import CUM, EX, action, call, decimal, factor, future, held, log, positions, products, series, standing
+from support import (
+    CUM,
+    EX,
+    action,
+    call,
+    decimal,
+    factor,
+    fair_values,
+    future,
+    held,
+    log,
+    positions,
+    products,
+    series,
+    standing,
+    terms,
+)
 
 
 def settlement(day, options=(), futures=(), currency="EUR"):
@@ -288,3 +304,15 @@ def test_a_missed_action_keeps_the_positions_in_coarsely_rounded_strikes(store, 
 
     assert [(p.long, p.strike) for p in store.positions()] == list(enumerate(adjusted, 1))
     assert (len(store.series()), store.breaks()) == (len(rows), [])
+
+
+def test_series_that_were_closed_out_and_still_trade_are_a_break_and_are_not_listed_twice(store):
+    takeover, values, rows = terms("cash_takeover"), fair_values((call(), "5.00")), [("40.00", 0, 100)]
+    store.run(settlement(CUM, rows), positions(held(call(), 10)), values, action(takeover))
+
+    store.load(settlement(EX, rows), settlement("2026-05-05", rows))
+
+    assert (kinds(store), store.series()) == ([("OPT", "figures")], [])
+    store.correct("Example", action(takeover, ex_date="2026-05-06"), reason="postponed", fair_values=values)
+    assert (store.breaks(), len(store.series(all=True))) == ([], 1)
+    assert sum(row.amount for row in store.cash()) == 5000  # 5.00 x 100 x 10

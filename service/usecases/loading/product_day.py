@@ -59,7 +59,7 @@ class ProductDayLoad:
         self._confirm(matching.same)
         disputes.raise_breaks([pair for pair in matching.differing if not self._mended(*pair)])
         disputes.check_for_unknown_versions(ours, matching)
-        found += self._list(self._revive(matching.new, found))
+        found += self._list(self._not_ended(self._revive(matching.new, found), found))
         if self.complete:
             self._delist(matching.absent)
         announcing.tell_product(self.work, self.code, self.actions)
@@ -169,6 +169,27 @@ class ProductDayLoad:
         self._confirm(revived)
         taken = {id(row) for _, row in revived}
         return [row for row in new if id(row) not in taken]
+
+    def _not_ended(self, new: list[SeriesRow], found: Found) -> list[SeriesRow]:
+        """Take rows for series that exday itself has ended. They stay ended, and are never listed a second time."""
+        lives = self.lives.values() if new and self.actions else ()
+        ended = [life.series for life in lives if life.end and life.end[0] <= self.day and life.end[1] == "closed_out"]
+        if not ended:
+            return new
+        matching = match(ended, new)
+        if pairs := matching.same + matching.differing:
+            found += [(s.id, row) for s, row in pairs]
+            step = self.lives[pairs[0][0].id].adjustments()[-1]
+            detail = (
+                f"{step.action} closed {self.code} out on {step.effective}, but the file still has its series. "
+                "If the takeover was postponed or called off, use `exday correct`."
+            )
+            self._break("figures", step.action, detail)
+        return matching.new
+
+    def _break(self, kind: ev.BreakKind, action: str, detail: str) -> None:
+        source = self.batch.source
+        self.batch.raised(breaks.raise_break(self.work, self.day, self.code, kind, action, detail, source, once=True))
 
     def _list(self, new: list[SeriesRow]) -> Found:
         if not new:
