@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from msgspec import Struct
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
@@ -13,6 +13,7 @@ from exday.domain.contracts import Figures, product_of
 from exday.domain.errors import BadInput, Conflict, Refusal
 from exday.domain.factors import Prices
 from exday.domain.inputs import FairValuesFile
+from exday.domain.notice import Notice
 from exday.domain.views import Cash, Change, Result
 from exday.projections import actions, cash, results
 from exday.projections.reader import Reader
@@ -89,7 +90,7 @@ def correct(work: Work, id: str, wish: Correction) -> Result:
             f"{id} is {state.status}, so there is nothing to correct.", "Use `exday amend` or `exday cancel`."
         )
     notice = wish.filed.notice if wish.filed else state.notice
-    typed = given.by_isin(wish.prices, notice.isins, state.fixed.given)
+    typed = given.by_isin(wish.prices, notice.isins, _still_valid(state, state.fixed.given, notice, wish.cum_day))
 
     try:
         with work.attempt():
@@ -100,6 +101,17 @@ def correct(work: Work, id: str, wish: Correction) -> Result:
     except Undo:
         return _unchanged(work, id)
     return result
+
+
+def _still_valid(was: ActionState, typed: dict[str, Prices], notice: Notice, cum_day: date | None) -> dict[str, Prices]:
+    """Prices that were typed for another day, or for terms in another currency, are not used again."""
+    same_day = notice.cum_day is None and notice.ex_date == was.ex_date
+    if (cum_day or (was.cum_day if same_day else announcing.cum_day_of(notice))) != was.cum_day:
+        return {}
+    stale = ["vwap_ex"] if notice.ex_date != was.ex_date else []
+    if notice.terms.get("currency") != was.notice.terms.get("currency"):
+        stale += ["fx_rate", "other_close"]
+    return {isin: replace(prices, **dict.fromkeys(stale)) for isin, prices in typed.items()}
 
 
 def _is_repeat(work: Work, before: Reader, was: ActionState, result: Result) -> bool:

@@ -237,3 +237,21 @@ def test_two_actions_recorded_late_do_not_block_each_other(store):
 
     assert store.close_day("2026-06-02").applied == ["first", "second"]
     assert standing(store)[0] == ("72.00", 3, "56")  # 40 x 0.9 x 0.5 x 4, and 111 x 2 / 4
+
+
+def test_a_typed_close_does_not_follow_the_action_to_another_cum_day(store):
+    store.run(series(call()), series(call(), date=EX), action(dividend(4)), close="40.00")
+    moved = action(dividend(4), ex_date="2026-05-05")
+
+    with pytest.raises(Refusal, match="--close"):
+        store.correct("Example", moved, reason="wrong ex-date")
+    store.load(series(call(), date=EX, close="50.00"))
+
+    assert store.correct("Example", moved, reason="wrong ex-date").factors == {ISIN: D("0.92")}  # 46 / 50
+
+
+def test_a_typed_rate_does_not_follow_the_terms_to_another_currency(store):
+    store.run(MARKET, action(dividend(4, currency="USD")), fx_rate="0.85")
+
+    with pytest.raises(CurrencyMismatch, match="EUR for one SEK"):
+        store.correct("Example", action(dividend(4, currency="SEK")), reason="wrong currency")
