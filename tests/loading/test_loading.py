@@ -316,3 +316,23 @@ def test_series_that_were_closed_out_and_still_trade_are_a_break_and_are_not_lis
     store.correct("Example", action(takeover, ex_date="2026-05-06"), reason="postponed", fair_values=values)
     assert (store.breaks(), len(store.series(all=True))) == ([], 1)
     assert sum(row.amount for row in store.cash()) == 5000  # 5.00 x 100 x 10
+
+
+def previous_day(price, size):
+    row = f'"Product":"FUT","VersionNr":0,"ContractSize":{size},"ExpirationDate":"2026-12-18"'
+    row += f',"CallPut":null,"Strike":null,"PreviousDaySettlementPrice":{price}'
+    return File("reply.json", f'{{"data":{{"Contracts":{{"date":"{EX}","data":[{{{row}}}]}}}}}}'.encode())
+
+
+@pytest.mark.parametrize("size", [100, 125])
+def test_a_previous_day_price_never_replaces_a_loaded_one(store, size):
+    store.load(series(future("40.00")), previous_day("32.0", size))
+
+    assert store.run(action(factor("0.8"), "FUT")).series[0].after.settlement_price == 32
+
+
+def test_a_previous_day_price_of_a_row_that_differs_from_the_record_is_left_out(store):
+    store.load(series(future("40.00"), date="2026-04-29"), previous_day("32.0", 125))
+
+    with pytest.raises(Refusal, match="No prices of the cum day"):
+        store.run(action(factor("0.8"), "FUT"))

@@ -34,12 +34,24 @@ def load_series(batch: Batch, file: inputs.SeriesFile) -> None:
             )
         elif prices and not any(state.ex_date == day for state in batch.actions_on(block.product)):
             # On an ex-date, the previous day's prices may be adjusted ones, which must not pass for the cum day's.
-            _record_prices(batch, block.product, calendars.trading_day(day, -1), prices, None, False)
+            _fill_in_prices(batch, load, calendars.trading_day(day, -1), prices)
         if file.origin != "settlement":
             _record_extras(batch, load, found)
     if file.origin == "settlement" and file.day:
         for code in sorted(batch.products - seen):
             ProductDayLoad(batch, inputs.ProductDay(code, file.day, None, None, []), file.day, file.origin).run()
+
+
+def _fill_in_prices(batch: Batch, load: ProductDayLoad, day: date, prices: dict[str, Decimal]) -> None:
+    """The previous day's prices only fill gaps, since an action that is not on record may have adjusted them."""
+    recorded = daily.of_day(batch.work.reader, load.code, ev.PricesRecorded, day)
+    known, differing = recorded.prices if recorded else {}, {s.id for s, _ in load.differing}
+    if any(id in differing or known.get(id, price) != price for id, price in prices.items()):
+        batch.warn(
+            f"Previous-day prices of {load.code} are left out where the row or its price differs from the record."
+        )
+    if prices := {id: price for id, price in prices.items() if id not in known and id not in differing}:
+        _record_prices(batch, load.code, day, prices, None, False)
 
 
 def _record_prices(

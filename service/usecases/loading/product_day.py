@@ -30,6 +30,7 @@ class ProductDayLoad:
         self.lives = {life.series.id: life for life in lives}
         self.actions = batch.actions_on(self.code)
         self.absent: list[Series] = []
+        self.differing: list[Pair] = []
 
     @cached_property
     def product(self) -> Product:
@@ -54,7 +55,7 @@ class ProductDayLoad:
         matching = disputes.match(ours, rows)
         if self._lies_before_an_unknown_adjustment(matching.new):
             return None
-        self.absent = matching.absent
+        self.absent, self.differing = matching.absent, matching.differing
         found = [(s.id, row) for s, row in matching.same + matching.differing]
         self._confirm(matching.same)
         disputes.raise_breaks([pair for pair in matching.differing if not self._mended(*pair)])
