@@ -336,3 +336,29 @@ def test_a_previous_day_price_of_a_row_that_differs_from_the_record_is_left_out(
 
     with pytest.raises(Refusal, match="No prices of the cum day"):
         store.run(action(factor("0.8"), "FUT"))
+
+
+@pytest.mark.parametrize("partial", [False, True])
+def test_positions_files_of_one_command_do_not_erase_each_other(store, partial):
+    options = File("options.csv", positions(held(call(), 10)).content)
+    futures = File("futures.csv", positions(held(future(), 2), held(call(), 7, "A2")).content)
+    store.load(BEFORE, options, futures, partial=partial)
+    before = log(store)
+
+    store.load(futures, options, partial=partial)
+
+    assert log(store) == before
+    assert [(p.account, p.product, p.long) for p in store.positions()] == [
+        ("A1", "FUT", 2),
+        ("A1", "OPT", 10),
+        ("A2", "OPT", 7),
+    ]
+    assert {(i.name, i.origin) for i in store.run(action(factor("0.8"), "OPT", "FUT")).inputs} >= {
+        ("positions in OPT", "options.csv"),
+        ("positions in FUT", "futures.csv"),
+    }
+
+
+def test_two_files_of_one_command_that_differ_on_an_account_s_product_are_refused(store):
+    with pytest.raises(Refusal, match="also has A1's positions in OPT"):
+        store.load(BEFORE, positions(held(call(), 10)), positions(held(call("44.00"), 5)))

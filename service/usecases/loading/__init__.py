@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
+from itertools import groupby
 
 from exday.domain import inputs
 from exday.domain.errors import BadInput, Refusal
@@ -52,13 +53,26 @@ def load(work: Work, files: Sequence[Read], options: Options) -> list[Loaded]:
         first = next(iter(data.days()), None) if isinstance(data, inputs.SeriesFile) and len(files) > 1 else None
         return list(KINDS).index(type(data)), str(first and first.day)
 
-    return [_load(work, source, data, options) for source, data in sorted(files, key=place)]
+    reports: list[Loaded] = []
+    for kind, group in groupby(sorted(files, key=place), key=lambda each: type(each[1])):
+        batches = ((_batch(work, source, data, options), data) for source, data in group)
+        if kind is inputs.PositionsFile:
+            books = [(batch, data) for batch, data in batches if isinstance(data, inputs.PositionsFile)]
+            book.load_positions(books)
+            reports += [batch.finish() for batch, _ in books]
+        else:
+            reports += [_load(batch, data) for batch, data in batches]
+    return reports
 
 
-def _load(work: Work, source: Source, data: inputs.DataFile, options: Options) -> Loaded:
+def _batch(work: Work, source: Source, data: inputs.DataFile, options: Options) -> Batch:
     rows = data.count if isinstance(data, inputs.SeriesFile) else len(data.rows)
     report = Loaded(file=source.name, kind=KINDS[type(data)], rows=rows, warnings=list(data.warnings))
-    batch, start = Batch(work, source, options, report), work.position
+    return Batch(work, source, options, report)
+
+
+def _load(batch: Batch, data: inputs.DataFile) -> Loaded:
+    start = batch.work.position
     match data:
         case inputs.ProductsFile():
             reference.load_products(batch, data)
@@ -66,14 +80,11 @@ def _load(work: Work, source: Source, data: inputs.DataFile, options: Options) -
             market.load_series(batch, data)
         case inputs.ContractPricesFile():
             market.load_contract_prices(batch, data)
-        case inputs.PositionsFile():
-            book.load_positions(batch, data)
         case inputs.OpenInterestFile():
             reference.load_open_interest(batch, data)
         case inputs.OrdersFile():
             reference.load_orders(batch, data)
         case inputs.FairValuesFile():
             book.load_fair_values(batch, data)
-    batch.finish()
-    report.changed = work.position != start
-    return report
+    batch.report.changed = batch.work.position != start
+    return batch.finish()

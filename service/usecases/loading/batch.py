@@ -90,7 +90,7 @@ class Batch:
             self.count("breaks")
             self.warn(said)
 
-    def finish(self) -> None:
+    def finish(self) -> Loaded:
         self.refuse_if_faulty()
         if rows := self._kept_out.total():
             self.count("kept out", rows)
@@ -98,3 +98,4 @@ class Batch:
             self.warn(
                 f"{rows} row{'s are' if rows > 1 else ' is'} kept out, for products that were never loaded: {codes}."
             )
+        return self.report

@@ -1,9 +1,12 @@
 """Files that name series by their keys: the firm's positions, and fair values."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
+
+from msgspec import Struct
 
 from exday.domain import inputs
 from exday.domain.errors import BadInput
@@ -19,7 +22,30 @@ Book = dict[str, dict[str, Contracts]]
 """Contracts by product and account."""
 
 
-def load_positions(batch: Batch, file: inputs.PositionsFile) -> None:
+class _Part(Struct):
+    """What one file says of one day."""
+
+    batch: Batch
+    accounts: set[str]
+    book: Book
+
+
+def load_positions(files: Sequence[tuple[Batch, inputs.PositionsFile]]) -> None:
+    """The files of one command that share an account and a day make one statement."""
+    dated = [(batch, _by_day(batch, file)) for batch, file in files]
+    for day in sorted({day for _, days in dated for day in days}):
+        parts = [
+            _Part(batch, {row.account or batch.options.account or "" for row in rows}, _resolve(batch, day, rows))
+            for batch, days in dated
+            if (rows := days.get(day))
+        ]
+        named = Counter(account for part in parts for account in part.accounts)
+        shared = [part for part in parts if any(named[account] > 1 for account in part.accounts)]
+        for group in filter(None, [shared, *([part] for part in parts if part not in shared)]):
+            _record(day, group)
+
+
+def _by_day(batch: Batch, file: inputs.PositionsFile) -> dict[date, list[inputs.PositionRow]]:
     if batch.options.account is None and (row := next((row for row in file.rows if not row.account), None)):
         raise BadInput("The row names no account.", "Give --account.", file=batch.source.name, line=row.line)
     days: dict[date, list[inputs.PositionRow]] = defaultdict(list)
@@ -29,10 +55,7 @@ def load_positions(batch: Batch, file: inputs.PositionsFile) -> None:
             days[day].append(row)
         elif known:
             batch.fault(row.line, "The row has no date.", "Give --date.")
-    books = {day: _resolve(batch, day, rows) for day, rows in sorted(days.items())}
-    batch.refuse_if_faulty()
-    for day, book in books.items():
-        _record(batch, day, {row.account or batch.options.account or "" for row in days[day]}, book)
+    return days
 
 
 def _resolve(batch: Batch, day: date, rows: list[inputs.PositionRow]) -> Book:
@@ -62,24 +85,40 @@ def _resolve(batch: Batch, day: date, rows: list[inputs.PositionRow]) -> Book:
     return book
 
 
-def _record(batch: Batch, day: date, accounts: set[str], book: Book) -> None:
-    """The statement replaces these accounts' holdings: all, or with --partial those in its products."""
+def _record(day: date, parts: list[_Part]) -> None:
+    """The statement replaces these accounts' holdings: all, or with --partial those in their files' products."""
+    batch = parts[0].batch
     work, partial = batch.work, batch.options.partial
-    before = work.reader
+    before, accounts = work.reader, {account for part in parts for account in part.accounts}
     standing = [
-        h for h in positions.held(before.on(day)) if h.account in accounts and (h.product in book or not partial)
+        h
+        for h in positions.held(before.on(day))
+        if any(h.account in part.accounts and (h.product in part.book or not partial) for part in parts)
     ]
-    stated = {(code, account): contracts for code in book for account, contracts in book[code].items()}
+    stated: dict[tuple[str, str], Contracts] = {}
+    for part in parts:
+        for code, holdings in part.book.items():
+            for account, contracts in list(holdings.items()):
+                if (code, account) in stated and holdings.pop(account) != stated[code, account]:
+                    cause = f"Another file of this command also has {account}'s positions in {code} on {day}."
+                    part.batch.fault(None, cause, "Put them into one file, or leave out the file that is outdated.")
+                stated[code, account] = contracts
     if stated == {(h.product, h.account): h.contracts for h in standing} and (
         all(h.day == day for h in standing) if partial else accounts <= positions.stated_on(before, day)
     ):
         return
-    statement = work.position + 1
-    if not partial:
-        work.append("book", BookStated(day, statement, tuple(sorted(accounts)), batch.source))
-    for code, holdings in book.items():
-        emptied: dict[str, Contracts] = {account: {} for account in sorted(accounts)} if partial else {}
-        work.record_daily(PositionsRecorded(day, code, batch.source, statement, emptied | holdings))
+    statement, written = work.position + 1, set(stated)
+    for part in parts:
+        source, part.batch.report.changed = part.batch.source, True
+        if not partial and (first_named := part.accounts & accounts):
+            work.append("book", BookStated(day, statement, tuple(sorted(first_named)), source))
+            accounts -= first_named
+        for code, holdings in part.book.items():
+            emptied: dict[str, Contracts] = {
+                a: {} for a in sorted(part.accounts) if partial and (code, a) not in written
+            }
+            written.update((code, account) for account in emptied)
+            work.record_daily(PositionsRecorded(day, code, source, statement, emptied | holdings))
 
     def holders(reader: Reader, code: str) -> dict[str, Contracts]:
         return {h.account: h.contracts for h in positions.held(reader, product=code)}
@@ -88,7 +127,8 @@ def _record(batch: Batch, day: date, accounts: set[str], book: Book) -> None:
         if state.applied and state.cum_day >= day:
             for code in sorted(state.codes):
                 if holders(before.on(state.cum_day), code) != holders(work.reader.on(state.cum_day), code):
-                    batch.late_input(state, code, f"The cum day's positions in {code}")
+                    by = next((part.batch for part in parts if code in part.book), batch)
+                    by.late_input(state, code, f"The cum day's positions in {code}")
 
 
 def load_fair_values(batch: Batch, file: inputs.FairValuesFile) -> None:
