@@ -69,6 +69,15 @@ class ContractSeries(Aggregate):
     def adjustment(self, action: str) -> ev.SeriesAdjusted | None:
         return next((s for s in self.steps if isinstance(s, ev.SeriesAdjusted) and s.action == action), None)
 
+    def pays_on(self, action: str) -> bool:
+        """Whether a holder's equalisation or margin depends on the size that the action gave."""
+        step = self.adjustment(action)
+        if step is None or not self.holdings[action]:
+            return False
+        if step.after.strike is None:
+            return step.after != step.before
+        return step.rulebook == "whole_share" and (step.r != 1 or step.after.size != step.before.size)
+
     def steps_before(self, ex_date: date) -> list[ev.SeriesAdjusted | ev.SeriesRestated]:
         """What an action starts from: all up to its cum day, and the earlier actions of its own day."""
         return sorted(

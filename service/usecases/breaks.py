@@ -134,6 +134,13 @@ def accept(work: Work, id: str, note: str, adopt: bool) -> Break:
             for d in found.differences:
                 if any(step.effective > found.date for step in all_series[d.series].steps):
                     raise Conflict(f"{d.series} was adjusted after {found.date}.", "Record the missed action instead.")
+                if found.kind == "figures" and found.action and all_series[d.series].pays_on(found.action):
+                    raise Conflict(
+                        f"The book held {d.series} when {found.action} was applied, so its cash would stay on the "
+                        "figures that you reject.",
+                        f"Use `exday correct {found.action}`: with the right inputs, or with an action file of the "
+                        "kind published_factor and Eurex's R, or with --withdraw if Eurex did not adjust.",
+                    )
                 all_series[d.series].record(
                     ev.SeriesRestated(found.date, found.product, d.theirs, f"{found.id}: {note}")
                 )

@@ -362,3 +362,13 @@ def test_positions_files_of_one_command_do_not_erase_each_other(store, partial):
 def test_two_files_of_one_command_that_differ_on_an_account_s_product_are_refused(store):
     with pytest.raises(Refusal, match="also has A1's positions in OPT"):
         store.load(BEFORE, positions(held(call(), 10)), positions(held(call("44.00"), 5)))
+
+
+@pytest.mark.parametrize(("row", "other"), [(call(), "FUT"), (future(), "OPT")])
+def test_figures_that_cash_rests_on_are_corrected_and_not_adopted(store, row, other):
+    store.run(BEFORE, positions(held(row, 10)), action(factor("0.79"), "OPT", "FUT"))
+    store.load(AFTER)
+
+    with pytest.raises(Refusal, match=r"exday correct.*published_factor"):
+        store.accept(row["product"], note="Eurex is right", adopt=True)
+    assert store.accept(other, note="Eurex is right", adopt=True).status == "adopted"
