@@ -159,8 +159,15 @@ def _share_currency(terms: Terms, scopes: list[Scope]) -> str:
 
 
 def _rate(terms: Terms, currency: str, rate: Decimal | None) -> Decimal | None:
-    if terms.currency in (None, currency) or not (terms.has_amounts or "other_close" in terms.needs):
+    if terms.currency == currency or not (terms.has_amounts or "other_close" in terms.needs):
         return None
+    if terms.currency is None:
+        if rate in (None, ONE):
+            return None
+        raise CurrencyMismatch(
+            f"--fx-rate {rate:f} has nothing to convert: the terms name no currency, so they count as {currency}.",
+            'Give the terms their "currency" in an action file, or give --fx-rate 1.',
+        )
     known = {("GBP", rules.PENCE): Decimal(100), (rules.PENCE, "GBP"): Decimal("0.01")}.get(
         (terms.currency or "", currency)
     )

@@ -255,3 +255,13 @@ def test_a_typed_rate_does_not_follow_the_terms_to_another_currency(store):
 
     with pytest.raises(CurrencyMismatch, match="EUR for one SEK"):
         store.correct("Example", action(dividend(4, currency="SEK")), reason="wrong currency")
+
+
+def test_a_rate_for_amounts_without_a_currency_is_refused_and_not_ignored(store):
+    notice = action({"kind": "special_dividend", "special_dividend": "5"})
+
+    with pytest.raises(CurrencyMismatch, match="no currency"):
+        store.run(MARKET, notice, fx_rate=100)
+
+    assert store.run(MARKET, notice, fx_rate=1).factors == {ISIN: D("0.9")}
+    assert store.run(action(split(1, 2)), fx_rate=100).factors == {ISIN: D("0.5")}
