@@ -6,6 +6,7 @@ from exday.domain.contracts import ProductDetails, ProductType
 from exday.domain.inputs import ProductsFile
 from exday.infrastructure.readers import values
 from exday.infrastructure.readers.columns import PLACES, SIZE, Column, Number
+from exday.infrastructure.readers.faults import Fault
 from exday.infrastructure.readers.keys import PRODUCT
 from exday.infrastructure.readers.tables import Layout, Row, Table
 
@@ -21,7 +22,16 @@ _EQUITY_TYPES: dict[str, ProductType] = {
 }
 
 
+def _refuse_totals(row: Row) -> None:
+    """A short word could be a real code, so it counts only in a row that describes no product."""
+    if re.fullmatch("(SUB|GRAND)?_?TOTALS?|(GESAMT|ZWISCHEN)?SUMME|GESAMT(ERGEBNIS)?", row["product"]) or (
+        row["product"] == "SUM" and not any(row.get(name) for name in ("currency", "type", "isin", "product_isin"))
+    ):
+        raise Fault("This is a row of totals, not a product.", "Remove it.")
+
+
 def _own_product(line: int, row: Row) -> tuple[int, ProductDetails]:
+    _refuse_totals(row)
     code = row.pop("product")
     return line, ProductDetails(code, **row)
 
@@ -40,6 +50,7 @@ def _equity_type(row: Row) -> ProductType | None:
 
 
 def _listed_product(line: int, row: Row) -> tuple[int, ProductDetails]:
+    _refuse_totals(row)
     size, underlying = row["contract_size"], row["underlying_isin"]
     return line, ProductDetails(
         row["product"],

@@ -289,6 +289,12 @@ class TestOwnTables:
         (value,) = rows("product,expiry,right,strike,version,fair_value\nABC,2015-12-18,P,30,0,1.25")
         assert (value.key, value.fair_value) == (Key("ABC", DECEMBER, "P", D(30)), D("1.25"))
 
+    @pytest.mark.parametrize("header", ["product,currency,standard_size", "Product ID,Share ISIN,Contract Size"])
+    @pytest.mark.parametrize("word", ["Total", "Summe", "Sum"])
+    def test_a_row_of_totals_is_no_product(self, header, word):
+        with pytest.raises(Refusal, match=r"line 3.*row of totals"):
+            read(f"{header}\nTOTB,,100\n{word},,100")
+
 
 class TestWorkbooks:
     def test_a_number_cell_has_no_float_noise_and_no_doubt_about_its_mark(self):
