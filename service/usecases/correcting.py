@@ -156,11 +156,13 @@ def _in_order(work: Work, was: ActionState, typed: dict[str, Prices], wish: Corr
         _take_back(work, was, wish)
         _load_fair_values(work, id, wish.files)
     touched = {state.id: state for state in [was, *later]}
-    for state in touched.values():
-        _withdraw_ladders_left_behind(work, state)
+    warnings = [said for state in touched.values() for said in _clear_what_is_left_behind(work, state)]
     for state in work.states().values():
         if state.id == id and state.status == "announced":
             applying.apply(work, id, typed, again=wish is not None)
+            warnings += [
+                said for code in sorted(state.codes) for said in listing.merge_doubles(work, code, state.ex_date)
+            ]
         elif state.id != id and state.id in touched:
             _redo(work, touched[state.id])
     for state in touched.values():
@@ -170,6 +172,7 @@ def _in_order(work: Work, was: ActionState, typed: dict[str, Prices], wish: Corr
     )
     breaks.review(work, codes, set(touched))
     result = results.select(work.reader, work.states()[id])
+    result.warnings += warnings
     if later or wish:
         result.redone = [state.id for state in later]
         result.changes = _changes(before, work, list(touched.values()))
@@ -199,11 +202,15 @@ def _redo(work: Work, was: ActionState) -> None:
         raise type(refusal)(f"{was.id} has to be redone too, and cannot be: {refusal.cause}", refusal.remedy) from None
 
 
-def _withdraw_ladders_left_behind(work: Work, was: ActionState) -> None:
+def _clear_what_is_left_behind(work: Work, was: ActionState) -> list[str]:
     """The new series of an action that is withdrawn or moved go before any later action can adjust them."""
     now = work.states()[was.id]
-    if now.status == "withdrawn" or now.ex_date != was.ex_date:
-        _tidy_ladders(work, was)
+    if now.status != "withdrawn" and now.ex_date == was.ex_date:
+        return []
+    until = date.max if now.status == "withdrawn" else now.ex_date
+    warnings = [said for code in sorted(was.adjusted) for said in listing.merge_doubles(work, code, was.ex_date, until)]
+    _tidy_ladders(work, was)
+    return warnings
 
 
 def _tidy_ladders(work: Work, was: ActionState) -> None:

@@ -372,3 +372,19 @@ def test_figures_that_cash_rests_on_are_corrected_and_not_adopted(store, row, ot
     with pytest.raises(Refusal, match=r"exday correct.*published_factor"):
         store.accept(row["product"], note="Eurex is right", adopt=True)
     assert store.accept(other, note="Eurex is right", adopt=True).status == "adopted"
+
+
+@pytest.mark.parametrize("how", [{"withdraw": True}, {"file": action(factor("0.97"), ex_date="2026-05-05")}])
+def test_an_action_applied_too_early_leaves_no_doubles_of_our_own_table_s_series(store, how):
+    strikes = "38.00", "40.00", "60.00"
+    store.run(series(*map(call, strikes), close="40"), positions(held(call("60.00"), 10)), action(factor("0.97")))
+    store.load(series(*(call(strike, "2.00") for strike in strikes), date=EX, close="40"))
+
+    store.correct("Example", reason="postponed", **how)
+
+    assert [(s.id[-1], f"{s.strike:f}", s.settlement_price) for s in store.series(as_of=EX)] == [
+        ("1", "38.00", 2),
+        ("2", "40.00", 2),
+        ("3", "60.00", 2),
+    ]
+    assert sum(row.amount for row in store.cash()) == (0 if "withdraw" in how else D("1.80"))  # -20 x (99.91 - 100)
