@@ -196,12 +196,17 @@ class DailyEvent(ProductEvent, frozen=True):
     source: Source
 
 
-class PricesRecorded(DailyEvent, frozen=True):
-    """Settlement prices by series id. `complete` is set where the exchange's whole file of that day was read."""
+class PricesRecorded(DailyEvent, frozen=True, omit_defaults=True):
+    """Settlement prices by series id. `complete` is set where the exchange's whole file of that day was read.
+
+    `versions` names the series whose price is from a row of that later version in the user's table. No cash rests on
+    such a price until the series has the version.
+    """
 
     close: Decimal | None
     complete: bool
     prices: dict[str, Decimal]
+    versions: dict[str, int] | None = None
 
 
 class OpenInterestRecorded(DailyEvent, frozen=True):

@@ -41,10 +41,11 @@ def _sizes_agree(series: Series, row: SeriesRow) -> bool:
 
 
 @exact
-def match(ours: Sequence[Series], rows: Sequence[SeriesRow]) -> Matching:
+def match(ours: Sequence[Series], rows: Sequence[SeriesRow], *, keys_first: bool = False) -> Matching:
     """Match one product's rows to its series as of the rows' day.
 
     Adjusted rows go first: after an action that is not on record, the old key names a new series.
+    With `keys_first`, a series that has a row under its own key is never paired with another.
     """
     found = Matching([], [], [], [])
     free = {series.id: series for series in ours}
@@ -65,8 +66,11 @@ def match(ours: Sequence[Series], rows: Sequence[SeriesRow]) -> Matching:
         return left
 
     adjusted = take_by_key([row for row in rows if row.version], any_size=False)
+    standard = [row for row in rows if not row.version]
+    if keys_first:
+        standard = take_by_key(standard, any_size=False)
     adjusted = _pair_by_factor(free, adjusted, found.differing)
-    standard = take_by_key([row for row in rows if not row.version], any_size=False)
+    standard = take_by_key(standard, any_size=False)
     found.new = sorted(take_by_key(adjusted + standard, any_size=True), key=lambda row: row.line)
     found.absent = list(free.values())
     return found

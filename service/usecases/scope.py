@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import cast
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from exday.domain.action_state import ActionState
 from exday.domain.contracts import Holding, ProductDetails
@@ -112,6 +113,8 @@ def _scope(work: Work, state: ActionState, terms: Terms, named: ProductDetails, 
                 f"The open interest of {code} on {cum_day} is unknown. It is adjusted as if there is some."
             )
     prices = daily.of_day(reader, code, PricesRecorded, cum_day)
+    if prices and prices.versions:
+        prices = _without_guesses(prices, living, {id for each in held for id in each.contracts}, state.ex_date)
     if prices:
         notes.inputs.append(
             Input(f"settlement prices of {code}", str(cum_day), prices.source.name, prices.source.sha256)
@@ -130,6 +133,23 @@ def _scope(work: Work, state: ActionState, terms: Terms, named: ProductDetails, 
     if currency is None:
         raise MissingInput(f"No loaded file gives the currency of {code}.", "Load a products table that has it.")
     return Scope(product, details, named, currency, all_series, living, prices, positions.by_series(held))
+
+
+def _without_guesses(
+    prices: PricesRecorded, living: list[ContractSeries], held: set[str], ex_date: date
+) -> PricesRecorded:
+    """A price from a row of a later version is the series' own only once an action on record explains that version."""
+    kept, versions = dict(prices.prices), prices.versions or {}
+    for one in living:
+        if one.id in versions and one.figures_before(ex_date, None).version < versions[one.id]:
+            if one.id in held:
+                raise MissingInput(
+                    f"The book holds {one}, whose price on {prices.effective} is from a row of version "
+                    f"{versions[one.id]} in {prices.source.name}. No action on record explains that version.",
+                    "Record the missed action, or load that day's table with a row under the series' own key.",
+                )
+            kept.pop(one.id, None)
+    return replace(prices, prices=kept)
 
 
 def fair_values_of(reader: Reader, code: str, days: Iterable[date]) -> list[FairValuesRecorded]:

@@ -10,6 +10,7 @@ from support import (
     CUM,
     EX,
     action,
+    amounts,
     call,
     decimal,
     factor,
@@ -388,3 +389,37 @@ def test_an_action_applied_too_early_leaves_no_doubles_of_our_own_table_s_series
         ("3", "60.00", 2),
     ]
     assert sum(row.amount for row in store.cash()) == (0 if "withdraw" in how else D("1.80"))  # -20 x (99.91 - 100)
+
+
+STANDARD, OLDER = call("40.00", "3.00"), call("38.00", "4.50", version=1, size=105)
+
+
+def test_our_own_table_may_gain_an_older_adjusted_series(store):
+    store.load(series(STANDARD, date="2026-04-29"), positions(held(STANDARD, 10)))
+
+    store.load(series(STANDARD, OLDER))
+
+    assert (standing(store), store.breaks()) == ([("40.00", 0, "100"), ("38.00", 1, "105")], [])
+    assert amounts(store.run(action(factor("0.97"))).cash) == [("A1", "2.70")]  # -10 x 3.00 x (103 x 0.97 - 100)
+
+
+def test_no_cash_rests_on_the_price_of_a_guessed_pair(store):
+    store.load(series(STANDARD, date="2026-04-29"), positions(held(STANDARD, 10)), series(OLDER))
+    store.accept("OPT", note="an old series")
+
+    with pytest.raises(Refusal, match="row of version 1"):
+        store.run(action(factor("0.97")))
+
+    assert amounts(store.run(series(STANDARD, OLDER), action(factor("0.97"))).cash) == [("A1", "2.70")]
+
+
+@pytest.mark.parametrize("standard", [[], [call("40.00", "1.00")]])
+def test_our_own_ex_date_table_may_be_loaded_before_the_action_is_recorded(store, standard):
+    adjusted = call("32.00", "2.40", version=1, size=125)
+    store.load(series(STANDARD), positions(held(STANDARD, 10)), series(adjusted, *standard, date=EX))
+
+    store.run(action(factor("0.8")))
+    later = store.run(action(factor("0.97"), ex_date="2026-05-05"))
+
+    assert ([s.id for s in store.series() if s.version == 2], store.breaks()) == (["OPT-000001"], [])
+    assert amounts(later.cash) == [("A1", "-3.12")]  # -10 x 2.40 x (129 x 0.97 - 125)

@@ -19,17 +19,27 @@ from exday.usecases import breaks
 from exday.usecases.loading.batch import Batch
 
 
+def guessed(differing: list[Pair]) -> dict[str, int]:
+    """The series that are paired with a row of a later version, by a factor alone, and that version."""
+    return {s.id: row.version for s, row in differing if row.version > s.version}
+
+
 class Disputes:
     def __init__(self, batch: Batch, block: ProductDay, day: date, lives: dict[str, Life], complete: bool) -> None:
         self.batch, self.work, self.block, self.code, self.day = batch, batch.work, block, block.product, day
         self.lives, self.complete, self.actions = lives, complete, batch.actions_on(block.product)
+        self.pending = next((s.id for s in self.actions if s.status == "announced" and s.ex_date <= day), None)
 
-    def match(self, ours: list[Series], rows: list[SeriesRow]) -> Matching:
+    def match(self, ours: list[Series], rows: list[SeriesRow], own: bool) -> Matching:
         if not ours:
             return Matching([], [], rows, [])
         unadjusted = self._never_adjusted(ours, rows) if self.complete and self.actions else []
         ids, taken = {s.id for s, _ in unadjusted}, {id(row) for _, row in unadjusted}
         matching = match([s for s in ours if s.id not in ids], [row for row in rows if id(row) not in taken])
+        if own and not self.pending and guessed(matching.differing):
+            # A table may gain an old adjusted series at any time. Only a series that lost its row shows an action.
+            by_key = match(ours, rows, keys_first=True)
+            return matching if guessed(by_key.differing) else by_key
         matching.differing += unadjusted
         return matching
 
@@ -64,11 +74,10 @@ class Disputes:
             seen_since = adjustments and not s.right and self._agreed_since(s.id, adjustments[-1].effective)
             missed = row.version > s.version or seen_since
             disputed[None if missed else action].append(ev.Difference(s.id, s.key, ours, theirs))
-        pending = next((s.id for s in self.actions if s.status == "announced" and s.ex_date <= self.day), None)
         for action, differences in disputed.items():
             self.batch.raised(
                 breaks.raise_differences(
-                    self.work, self.day, self.code, action, pending, differences, self.batch.source
+                    self.work, self.day, self.code, action, self.pending, differences, self.batch.source
                 )
             )
 

@@ -10,6 +10,7 @@ from exday.domain.errors import BadInput
 from exday.infrastructure import calendars
 from exday.projections import daily
 from exday.usecases.loading.batch import Batch
+from exday.usecases.loading.disputes import guessed
 from exday.usecases.loading.product_day import ProductDayLoad
 from exday.usecases.loading.reference import record_open_interest
 
@@ -29,9 +30,8 @@ def load_series(batch: Batch, file: inputs.SeriesFile) -> None:
             continue
         prices = {id: row.price for id, row in found if row.price is not None}
         if not file.previous_day_prices:
-            _record_prices(
-                batch, block.product, block.price_day or day, prices, block.close, file.origin == "settlement"
-            )
+            versions = guessed(load.differing) if load.own else None
+            _record_prices(batch, block.product, block.price_day or day, prices, block.close, load.complete, versions)
         elif prices and not any(state.ex_date == day for state in batch.actions_on(block.product)):
             # On an ex-date, the previous day's prices may be adjusted ones, which must not pass for the cum day's.
             _fill_in_prices(batch, load, calendars.trading_day(day, -1), prices)
@@ -55,14 +55,22 @@ def _fill_in_prices(batch: Batch, load: ProductDayLoad, day: date, prices: dict[
 
 
 def _record_prices(
-    batch: Batch, code: str, day: date, prices: dict[str, Decimal], close: Decimal | None, complete: bool
+    batch: Batch,
+    code: str,
+    day: date,
+    prices: dict[str, Decimal],
+    close: Decimal | None,
+    complete: bool,
+    versions: dict[str, int] | None = None,
 ) -> None:
     known = daily.of_day(batch.work.reader, code, ev.PricesRecorded, day) if code in batch.products else None
+    versions = {id: version for id, version in (versions or {}).items() if id in prices}
     if known:
+        versions |= {id: version for id, version in (known.versions or {}).items() if id not in prices}
         prices, close, complete = known.prices | prices, close or known.close, complete or known.complete
-        if (prices, close, complete) == (known.prices, known.close, known.complete):
+        if (prices, close, complete, versions or None) == (known.prices, known.close, known.complete, known.versions):
             return
-    batch.work.record_daily(ev.PricesRecorded(day, code, batch.source, close, complete, prices))
+    batch.work.record_daily(ev.PricesRecorded(day, code, batch.source, close, complete, prices, versions or None))
     batch.products.add(code)
     batch.count("prices", len(prices))
     if known and (prices, close) == (known.prices, known.close):

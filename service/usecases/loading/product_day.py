@@ -52,7 +52,7 @@ class ProductDayLoad:
         ours = [life.series for life in self.lives.values() if life.lives_on(self.day)]
         rows = self._distinct_rows(ours)
         disputes = Disputes(self.batch, self.block, self.day, self.lives, self.complete)
-        matching = disputes.match(ours, rows)
+        matching = disputes.match(ours, rows, self.own)
         if self._lies_before_an_unknown_adjustment(matching.new):
             return None
         self.absent, self.differing = matching.absent, matching.differing
