@@ -162,6 +162,10 @@ class ContractDelisted(ProductEvent, frozen=True):
     action: str | None = None
 
 
+class DelistingReversed(ProductEvent, frozen=True):
+    """The delisting for want of open interest falls away, for a series or, on its stream, a product."""
+
+
 # A product. The stream is `product:CODE`.
 
 

@@ -41,6 +41,8 @@ class Product(Aggregate):
                 self.successor = event
             case ev.ContractDelisted():
                 self.delisted = True
+            case ev.DelistingReversed():
+                self.delisted = False
 
     def define(self, details: ProductDetails, day: date, source: Source) -> None:
         """What the newer data does not say, stays."""

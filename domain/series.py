@@ -52,6 +52,8 @@ class ContractSeries(Aggregate):
                 self.listed_on = event.effective
             case ev.SeriesReinstated():
                 self.delistings = [end for end in self.delistings if end.reason not in ("gone", "withdrawn")]
+            case ev.DelistingReversed():
+                self.delistings = [end for end in self.delistings if end.reason != "no_open_interest"]
             case ev.ContractDelisted():
                 self.delistings.append(event)
 

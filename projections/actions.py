@@ -31,7 +31,7 @@ def _closure(position: int, stream: str, event: ev.ProductEvent) -> Iterator[Row
 
 
 _CLOSING = ev.ClosedToNewExpiries, ev.ReopenedToNewExpiries, ev.SuccessorIntroduced, ev.ContractDelisted
-FEEDS: list[Feed] = [(STEPS, (ev.ActionEvent,), _step), (CLOSURES, _CLOSING, _closure)]
+FEEDS: list[Feed] = [(STEPS, (ev.ActionEvent,), _step), (CLOSURES, (*_CLOSING, ev.DelistingReversed), _closure)]
 
 
 def action_states(reader: Reader) -> dict[str, ActionState]:
@@ -96,6 +96,8 @@ def closures(reader: Reader) -> dict[str, Closure]:
                 closed.pop(product, None)
             case "SuccessorIntroduced":
                 succeeded.add(product)
+            case "DelistingReversed":
+                delisted.discard(product)
             case _:
                 delisted.add(product)
     return {code: Closure(*closed[code], code in succeeded, code in delisted) for code in closed}

@@ -51,6 +51,7 @@ def _change(position: int, stream: str, event: ev.ProductEvent) -> Iterator[Row]
 _CHANGING = (
     ev.SeriesAdjusted, ev.AdjustmentReversed, ev.SeriesRestated, ev.SeriesSuspended, ev.TradingResumed,
     ev.AnnouncementWithdrawn, ev.SeriesConfirmed, ev.ListingBackdated, ev.SeriesReinstated, ev.ContractDelisted,
+    ev.DelistingReversed,
 )  # fmt: skip
 FEEDS: list[Feed] = [(LISTINGS, (ev.NewSeriesListed,), _listing), (CHANGES, _CHANGING, _change)]
 
@@ -150,6 +151,8 @@ def _fold(life: Life, changes: list[Row], day: date) -> None:
                 life.listed_on = effective
             case "SeriesReinstated":
                 ends = [end for end in ends if end[1] not in ("gone", "withdrawn")]
+            case "DelistingReversed":
+                ends = [end for end in ends if end[1] != "no_open_interest"]
             case "ContractDelisted":
                 ends.append((effective, data, action))
     life.steps = tuple(sorted(steps, key=lambda step: (step.effective, isinstance(step, ev.SeriesRestated))))
@@ -186,8 +189,8 @@ def products_with_expiries(reader: Reader, until: date) -> list[str]:
     """Those with a series that has expired and is not delisted yet."""
     sql = (
         "SELECT id FROM series s WHERE expiry <= ? AND coalesce((SELECT type FROM series_changes c WHERE c.id = s.id"
-        " AND type IN ('ContractDelisted', 'SeriesReinstated', 'AdjustmentReversed') ORDER BY position DESC LIMIT 1),"
-        " '') <> 'ContractDelisted'"
+        " AND type IN ('ContractDelisted', 'SeriesReinstated', 'AdjustmentReversed', 'DelistingReversed')"
+        " ORDER BY position DESC LIMIT 1), '') <> 'ContractDelisted'"
     )
     return sorted({product_of(id) for (id,) in reader.query(sql, until.isoformat())})
 

@@ -207,6 +207,9 @@ def _clear_what_is_left_behind(work: Work, was: ActionState) -> list[str]:
     now = work.states()[was.id]
     if now.status != "withdrawn" and now.ex_date == was.ex_date:
         return []
+    for product in map(work.product, sorted(was.adjusted)):
+        if product.closed is None:
+            listing.relist(work, product)
     until = date.max if now.status == "withdrawn" else now.ex_date
     warnings = [said for code in sorted(was.adjusted) for said in listing.merge_doubles(work, code, was.ex_date, until)]
     _tidy_ladders(work, was)

@@ -9,10 +9,18 @@ from itertools import takewhile
 from msgspec.structs import replace
 
 from exday.domain.action_state import ActionState
-from exday.domain.events import ContractDelisted, NewSeriesListed, PricesRecorded, SeriesReinstated
+from exday.domain.events import (
+    ContractDelisted,
+    DelistingReversed,
+    NewSeriesListed,
+    OpenInterestRecorded,
+    PricesRecorded,
+    SeriesReinstated,
+)
 from exday.domain.ladder import ladder
 from exday.domain.matching import compatible
 from exday.domain.numbers import trimmed
+from exday.domain.product import Product
 from exday.domain.rules import Method, lepo_strike
 from exday.domain.views import Series
 from exday.projections import daily, positions, series
@@ -61,6 +69,20 @@ def list_standard_series(
             "confirms or withdraws them."
         )
     return listed
+
+
+def relist(work: Work, product: Product, interest: OpenInterestRecorded | None = None) -> bool:
+    """Take back a future's delisting for want of open interest; with `interest`, only if that shows some."""
+    all_series = work.series_of(product.code).values() if product.delisted else ()
+    ended = [(one, end) for one in all_series for end in one.delistings if end.reason == "no_open_interest"]
+    if not ended or (
+        interest and not any(interest.by_expiry.get(one.listing.expiry, interest.total) for one, _ in ended)
+    ):
+        return False
+    for aggregate in (product, *(one for one, _ in ended)):
+        aggregate.record(DelistingReversed(ended[0][1].effective, product.code))
+        work.save(aggregate)
+    return True
 
 
 def merge_doubles(work: Work, code: str, since: date, until: date = date.max) -> list[str]:

@@ -187,3 +187,25 @@ def test_a_series_history_tells_its_whole_life_in_order(store):
         "VersionIncremented",
         "ContractDelisted",
     ]
+
+
+@pytest.mark.parametrize(
+    "mend",
+    [
+        lambda store: store.load(open_interest(EX, FUT=500)),
+        lambda store: store.load(series(future(size=125, open_interest=500), date="2026-05-05")),
+        lambda store: store.correct("special", reason="in error", withdraw=True),
+    ],
+)
+def test_a_delisting_falls_away_with_the_open_interest_or_the_action_that_it_rested_on(store, mend):
+    store.run(series(future()), NOTICE)
+    store.load(EX_PRICES, open_interest(EX, FUT=0))
+    assert store.close_day(EX).delisted == ["FUT"]
+    with pytest.raises(BadInput, match="for want of open interest"):
+        store.load(series(future(size=125), date="2026-05-05"))
+
+    mend(store)
+
+    assert store.close_day("2026-05-05").delisted == []
+    assert [(s.id, s.status) for s in store.series(all=True)] == [("FUT-000001", "active")]
+    assert (store.close_day(EXPIRY).expired, store.verify().ok) == (1, True)

@@ -174,18 +174,29 @@ class ProductDayLoad:
     def _not_ended(self, new: list[SeriesRow], found: Found) -> list[SeriesRow]:
         """Take rows for series that exday itself has ended. They stay ended, and are never listed a second time."""
         lives = self.lives.values() if new and self.actions else ()
-        ended = [life.series for life in lives if life.end and life.end[0] <= self.day and life.end[1] == "closed_out"]
+        ends = {life.series.id: life.end for life in lives if life.end and life.end[0] <= self.day}
+        ended = [self.lives[id].series for id, (_, why) in ends.items() if why in ("closed_out", "no_open_interest")]
         if not ended:
             return new
         matching = match(ended, new)
         if pairs := matching.same + matching.differing:
             found += [(s.id, row) for s, row in pairs]
-            step = self.lives[pairs[0][0].id].adjustments()[-1]
-            detail = (
-                f"{step.action} closed {self.code} out on {step.effective}, but the file still has its series. "
-                "If the takeover was postponed or called off, use `exday correct`."
-            )
-            self._break("figures", step.action, detail)
+            s, row = pairs[0]
+            since, why = ends[s.id]
+            if why == "closed_out":
+                action = self.lives[s.id].adjustments()[-1].action
+                detail = (
+                    f"{action} closed {self.code} out on {since}, but the file still has its series. "
+                    "If the takeover was postponed or called off, use `exday correct`."
+                )
+                self._break("figures", action, detail)
+            elif not any(row.open_interest for _, row in pairs):
+                cause = f"{self.code} is delisted since {since} for want of open interest, but the file still has it."
+                remedy = "If it has open interest, load that first: the delisting is then reversed."
+                if self.own:
+                    self.batch.fault(row.line, cause, remedy)
+                elif closed := self.product.closed:
+                    self._break("new_expiry", closed.action, f"{cause} {remedy}")
         return matching.new
 
     def _break(self, kind: ev.BreakKind, action: str, detail: str) -> None:
