@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from itertools import takewhile
 
@@ -156,5 +156,11 @@ def settle_ladder(work: Work, code: str, ex_date: date, wanted: Sequence[NewSeri
             unlisted.pop(key, None)
         work.save(one)
     new = [] if spoken else work.list_series(code, list(unlisted.values()))
+    expired = {one.listing.expiry for one in all_series.values() if any(e.reason == "expired" for e in one.delistings)}
+    if expired & {w.expiry for w in wanted}:  # a correction may come after an expiry
+        for one in map(work.series_of(code).__getitem__, kept + new):
+            if one.listing.expiry in expired and not one.delistings:
+                one.record(ContractDelisted(one.listing.expiry + timedelta(1), code, "expired"))
+                work.save(one)
     announcing.tell_product(work, code, (s for s in work.states().values() if s.ex_date > ex_date))
     return kept + new

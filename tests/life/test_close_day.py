@@ -209,3 +209,13 @@ def test_a_delisting_falls_away_with_the_open_interest_or_the_action_that_it_res
     assert store.close_day("2026-05-05").delisted == []
     assert [(s.id, s.status) for s in store.series(all=True)] == [("FUT-000001", "active")]
     assert (store.close_day(EXPIRY).expired, store.verify().ok) == (1, True)
+
+
+def test_the_new_series_of_a_correction_expire_with_an_expiry_that_has_passed(store):
+    store.run(series(call(expiry=JUNE), call()), action(factor("0.8"), new_strikes=["32"]))
+    store.close_day(JUNE)
+
+    store.correct("Example", action(factor("0.5"), new_strikes=["20"]), reason="wrong factor")
+
+    assert {str(s.expiry) for s in store.series()} == {EXPIRY}
+    assert [s.strike for s in store.series(as_of=JUNE) if str(s.expiry) == JUNE] == [20, 20, 20]
