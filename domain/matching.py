@@ -11,6 +11,7 @@ from msgspec import Struct
 from exday.domain.contracts import Key
 from exday.domain.inputs import SeriesRow
 from exday.domain.numbers import ONE, exact
+from exday.domain.rules import PENCE, lepo_strike
 from exday.domain.views import Series
 
 Pair = tuple[Series, SeriesRow]
@@ -40,10 +41,11 @@ def _sizes_agree(series: Series, row: SeriesRow) -> bool:
 
 
 @exact
-def match(ours: Sequence[Series], rows: Sequence[SeriesRow]) -> Matching:
+def match(ours: Sequence[Series], rows: Sequence[SeriesRow], *, keys_first: bool = False) -> Matching:
     """Match one product's rows to its series as of the rows' day.
 
     Adjusted rows go first: after an action that is not on record, the old key names a new series.
+    With `keys_first`, a series that has a row under its own key is never paired with another.
     """
     found = Matching([], [], [], [])
     free = {series.id: series for series in ours}
@@ -64,8 +66,11 @@ def match(ours: Sequence[Series], rows: Sequence[SeriesRow]) -> Matching:
         return left
 
     adjusted = take_by_key([row for row in rows if row.version], any_size=False)
+    standard = [row for row in rows if not row.version]
+    if keys_first:
+        standard = take_by_key(standard, any_size=False)
     adjusted = _pair_by_factor(free, adjusted, found.differing)
-    standard = take_by_key([row for row in rows if not row.version], any_size=False)
+    standard = take_by_key(standard, any_size=False)
     found.new = sorted(take_by_key(adjusted + standard, any_size=True), key=lambda row: row.line)
     found.absent = list(free.values())
     return found
@@ -113,14 +118,26 @@ def _best_pairs(ours: list[Series], theirs: list[SeriesRow], old_size: Decimal, 
             if row.strike and series.strike and not series.lepo and low <= row.strike / series.strike <= high
         )
         factors += [factor for factor, _ in votes.most_common(10)]
-    return max((_pairs_under(factor, ladders, theirs) for factor in factors), key=len)
+    tick = _tick(ours[0].currency, theirs)
+    return max((_pairs_under(factor, ladders, theirs, tick) for factor in factors), key=len)
+
+
+def _tick(currency: str | None, rows: list[SeriesRow]) -> Decimal:
+    """What the strikes are rounded to: whole pence, or tenths where several strikes show it, or else hundredths."""
+    if currency == PENCE:
+        return ONE
+    strikes = {row.strike for row in rows if row.strike and not row.flex} - {lepo_strike(currency)}
+    return Decimal("0.1") if len(strikes) > 2 and not any(strike * 10 % 1 for strike in strikes) else Decimal("0.01")
 
 
 def _pairs_under(
-    factor: Decimal, ladders: dict[tuple[date, str | None, bool], list[Series]], theirs: list[SeriesRow]
+    factor: Decimal, ladders: dict[tuple[date, str | None, bool], list[Series]], theirs: list[SeriesRow], tick: Decimal
 ) -> list[Pair]:
     pairs: dict[str, Pair] = {}
-    whole = all(row.strike and row.strike == row.strike.to_integral_value() and row.strike >= 50 for row in theirs)
+    strikes = [row.strike for row in theirs if row.strike and not row.flex and row.strike != lepo_strike(None)]
+    whole = tick == ONE or (
+        strikes and all(strike == strike.to_integral_value() and strike >= 50 for strike in strikes)
+    )
     tolerance = (ONE if whole else Decimal("0.06")) * max(factor, ONE)  # both sides were rounded, some to tenths
     for row in theirs:
         strike = row.strike or ONE
@@ -128,7 +145,8 @@ def _pairs_under(
         expected = [(s.strike or ONE) * (ONE if s.lepo else factor) for s in ladder]
         at = bisect_left(expected, strike)
         near = [i for i in range(max(at - 2, 0), min(at + 2, len(ladder))) if compatible(ladder[i], row)]
+        near = [i for i in near if not ladder[i].lepo or expected[i] == strike]
         gap, best = min(((abs(expected[i] - strike), i) for i in near), default=(tolerance + 1, 0))
-        if gap <= min(tolerance, max(strike / 200, Decimal("0.01") * max(factor, ONE))):
+        if gap <= min(tolerance, max(strike / 200, Decimal("0.01") * max(factor, ONE), tick)):
             pairs[ladder[best].id] = ladder[best], row
     return list(pairs.values())

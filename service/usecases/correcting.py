@@ -1,17 +1,20 @@
 """Adjusting and correcting. Both keep the actions on a series in order: later ones are reversed first, and redone."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 
 from msgspec import Struct
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
 from exday.domain.contracts import Figures, product_of
 from exday.domain.errors import BadInput, Conflict, Refusal
 from exday.domain.factors import Prices
-from exday.domain.views import Change, Result
+from exday.domain.inputs import FairValuesFile
+from exday.domain.notice import Notice
+from exday.domain.views import Cash, Change, Result
 from exday.projections import actions, cash, results
 from exday.projections.reader import Reader
 from exday.usecases import announcing, applying, breaks, given, listing, loading, margins
@@ -35,14 +38,32 @@ def adjust(
     if state.status in ("cancelled", "withdrawn"):
         raise Conflict(f"{id} is {state.status}.", "`exday amend` with its notice revives it.")
     typed = given.by_isin(prices, state.notice.isins, {})
-    loading.load(work, files, loading.Options(state.cum_day))
+    if cum_day and not state.fixed:
+        announcing.amend(work, id, None, cum_day, "The cum day is set by the user.")
+    _load_fair_values(work, id, files)
     if state.fixed:
         if work.position != start or cum_day not in (None, state.cum_day) or not _agrees(typed, state.fixed):
             raise Conflict(f"{id} is already applied, with other inputs.", f"Use `exday correct {id} --reason ...`.")
         return _unchanged(work, id)
-    if cum_day:
-        announcing.amend(work, id, None, cum_day, "The cum day is set by the user.")
     return _in_order(work, work.states()[id], typed)
+
+
+def _load_fair_values(work: Work, id: str, files: Sequence[loading.Read]) -> None:
+    """For the action's days as they now stand. A value that is given for the action is never passed over."""
+    if not files:
+        return
+    state = work.states()[id]
+    for source, data in files if state.notice.kind == "cash_takeover" else ():
+        rows = [row for row in data.rows if row.key.product in state.codes] if isinstance(data, FairValuesFile) else []
+        usable = {row.key for row in rows if row.day in (None, state.cum_day, state.ex_date)}
+        if stale := next((row for row in rows if row.key not in usable), None):
+            raise BadInput(
+                f"This fair value is of {stale.day}, but {id} needs those of {state.cum_day} or {state.ex_date}.",
+                "If it still holds, change its date or remove the date column.",
+                file=source.name,
+                line=stale.line,
+            )
+    loading.load(work, files, loading.Options(state.cum_day))
 
 
 def _agrees(typed: dict[str, Prices], fixed: ev.FactorFixed) -> bool:
@@ -69,8 +90,7 @@ def correct(work: Work, id: str, wish: Correction) -> Result:
             f"{id} is {state.status}, so there is nothing to correct.", "Use `exday amend` or `exday cancel`."
         )
     notice = wish.filed.notice if wish.filed else state.notice
-    typed = given.by_isin(wish.prices, notice.isins, state.fixed.given)
-    loading.load(work, wish.files, loading.Options(state.cum_day))
+    typed = given.by_isin(wish.prices, notice.isins, _still_valid(state, state.fixed.given, notice, wish.cum_day))
 
     try:
         with work.attempt():
@@ -83,6 +103,17 @@ def correct(work: Work, id: str, wish: Correction) -> Result:
     return result
 
 
+def _still_valid(was: ActionState, typed: dict[str, Prices], notice: Notice, cum_day: date | None) -> dict[str, Prices]:
+    """Prices that were typed for another day, or for terms in another currency, are not used again."""
+    same_day = notice.cum_day is None and notice.ex_date == was.ex_date
+    if (cum_day or (was.cum_day if same_day else announcing.cum_day_of(notice))) != was.cum_day:
+        return {}
+    stale = ["vwap_ex"] if notice.ex_date != was.ex_date else []
+    if notice.terms.get("currency") != was.notice.terms.get("currency"):
+        stale += ["fx_rate", "other_close"]
+    return {isin: replace(prices, **dict.fromkeys(stale)) for isin, prices in typed.items()}
+
+
 def _is_repeat(work: Work, before: Reader, was: ActionState, result: Result) -> bool:
     now = work.states()[was.id]
     if result.changes or now.status != was.status or now.notice != was.notice or not (now.fixed and was.fixed):
@@ -91,12 +122,14 @@ def _is_repeat(work: Work, before: Reader, was: ActionState, result: Result) -> 
         (now.fixed.shares, now.fixed.methods, now.fixed.inputs)
         == (was.fixed.shares, was.fixed.methods, was.fixed.inputs)
         and not breaks.cleared_since(work, before)
-        and _amounts(before) == _amounts(work.reader)
+        and _cancel_out(result.booked)
     )
 
 
-def _amounts(reader: Reader) -> set[tuple[object, ...]]:
-    return {(c.action, c.series, c.account, c.kind, c.amount) for c in cash.standing(cash.select(reader))}
+def _cancel_out(booked: list[Cash]) -> bool:
+    """Whether each reversed amount is booked again, and nothing else."""
+    taken_back = Counter((c.action, c.series, c.account, c.kind, -c.amount) for c in booked if c.reversal)
+    return taken_back == Counter((c.action, c.series, c.account, c.kind, c.amount) for c in booked if not c.reversal)
 
 
 def _unchanged(work: Work, id: str) -> Result:
@@ -121,12 +154,15 @@ def _in_order(work: Work, was: ActionState, typed: dict[str, Prices], wish: Corr
         applying.reverse(work, work.action(state.id), ev.ActionCorrected(state.ex_date, state.id, reason, id))
     if wish:
         _take_back(work, was, wish)
+        _load_fair_values(work, id, wish.files)
     touched = {state.id: state for state in [was, *later]}
-    for state in touched.values():
-        _withdraw_ladders_left_behind(work, state)
+    warnings = [said for state in touched.values() for said in _clear_what_is_left_behind(work, state)]
     for state in work.states().values():
         if state.id == id and state.status == "announced":
             applying.apply(work, id, typed, again=wish is not None)
+            warnings += [
+                said for code in sorted(state.codes) for said in listing.merge_doubles(work, code, state.ex_date)
+            ]
         elif state.id != id and state.id in touched:
             _redo(work, touched[state.id])
     for state in touched.values():
@@ -136,6 +172,7 @@ def _in_order(work: Work, was: ActionState, typed: dict[str, Prices], wish: Corr
     )
     breaks.review(work, codes, set(touched))
     result = results.select(work.reader, work.states()[id])
+    result.warnings += warnings
     if later or wish:
         result.redone = [state.id for state in later]
         result.changes = _changes(before, work, list(touched.values()))
@@ -165,11 +202,18 @@ def _redo(work: Work, was: ActionState) -> None:
         raise type(refusal)(f"{was.id} has to be redone too, and cannot be: {refusal.cause}", refusal.remedy) from None
 
 
-def _withdraw_ladders_left_behind(work: Work, was: ActionState) -> None:
+def _clear_what_is_left_behind(work: Work, was: ActionState) -> list[str]:
     """The new series of an action that is withdrawn or moved go before any later action can adjust them."""
     now = work.states()[was.id]
-    if now.status == "withdrawn" or now.ex_date != was.ex_date:
-        _tidy_ladders(work, was)
+    if now.status != "withdrawn" and now.ex_date == was.ex_date:
+        return []
+    for product in map(work.product, sorted(was.adjusted)):
+        if product.closed is None:
+            listing.relist(work, product)
+    until = date.max if now.status == "withdrawn" else now.ex_date
+    warnings = [said for code in sorted(was.adjusted) for said in listing.merge_doubles(work, code, was.ex_date, until)]
+    _tidy_ladders(work, was)
+    return warnings
 
 
 def _tidy_ladders(work: Work, was: ActionState) -> None:

@@ -1,21 +1,27 @@
 """Which products and series an action touches, with their cum-day prices and holdings."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from typing import cast
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from exday.domain.action_state import ActionState
 from exday.domain.contracts import Holding, ProductDetails
 from exday.domain.errors import BadInput, MissingInput
-from exday.domain.events import Input, OpenInterestRecorded, PricesRecorded, Skipped
+from exday.domain.events import FairValuesRecorded, Input, OpenInterestRecorded, PricesRecorded, Skipped
 from exday.domain.kinds import Terms
 from exday.domain.product import Product, overlaid
 from exday.domain.series import ContractSeries
 from exday.projections import daily, positions
+from exday.projections.reader import Reader
 from exday.usecases.work import Work
 
 NEVER_LOADED = "never loaded"
+NO_OPEN_INTEREST = "no open interest at the cum day's close"
+"""Stored events hold these words, and are recognised by them."""
 
 
 class Notes(Struct):
@@ -97,7 +103,7 @@ def _scope(work: Work, state: ActionState, terms: Terms, named: ProductDetails, 
             )
         if interest and interest.is_zero({one.listing.expiry for one in living}):
             if not held:
-                return "no open interest at the cum day's close"
+                return NO_OPEN_INTEREST
             notes.warnings.append(
                 f"The open interest of {code} is given as 0, but the book holds it"
                 f"{'' if proven else ' as of an earlier day'}, so it is adjusted."
@@ -107,6 +113,8 @@ def _scope(work: Work, state: ActionState, terms: Terms, named: ProductDetails, 
                 f"The open interest of {code} on {cum_day} is unknown. It is adjusted as if there is some."
             )
     prices = daily.of_day(reader, code, PricesRecorded, cum_day)
+    if prices and prices.versions:
+        prices = _without_guesses(prices, living, {id for each in held for id in each.contracts}, state.ex_date)
     if prices:
         notes.inputs.append(
             Input(f"settlement prices of {code}", str(cum_day), prices.source.name, prices.source.sha256)
@@ -125,6 +133,30 @@ def _scope(work: Work, state: ActionState, terms: Terms, named: ProductDetails, 
     if currency is None:
         raise MissingInput(f"No loaded file gives the currency of {code}.", "Load a products table that has it.")
     return Scope(product, details, named, currency, all_series, living, prices, positions.by_series(held))
+
+
+def _without_guesses(
+    prices: PricesRecorded, living: list[ContractSeries], held: set[str], ex_date: date
+) -> PricesRecorded:
+    """A price from a row of a later version is the series' own only once an action on record explains that version."""
+    kept, versions = dict(prices.prices), prices.versions or {}
+    for one in living:
+        if one.id in versions and one.figures_before(ex_date, None).version < versions[one.id]:
+            if one.id in held:
+                raise MissingInput(
+                    f"The book holds {one}, whose price on {prices.effective} is from a row of version "
+                    f"{versions[one.id]} in {prices.source.name}. No action on record explains that version.",
+                    "Record the missed action, or load that day's table with a row under the series' own key.",
+                )
+            kept.pop(one.id, None)
+    return replace(prices, prices=kept)
+
+
+def fair_values_of(reader: Reader, code: str, days: Iterable[date]) -> list[FairValuesRecorded]:
+    """What stands for these days, in the order of loading, less a record that the next one wholly replaces."""
+    at = sorted(filter(None, (daily.position_of(reader, code, FairValuesRecorded, day) for day in days)))
+    found = [cast(FairValuesRecorded, reader.event(position)) for position in at]
+    return [one for one in found if one is found[-1] or one.values.keys() - found[-1].values.keys()]
 
 
 def _no_prices(work: Work, code: str, cum_day: date) -> MissingInput:

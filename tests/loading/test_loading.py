@@ -1,21 +1,39 @@
 """A later exchange file never overwrites a result: it confirms it, or raises a break."""
 
 from decimal import Decimal as D
+from fractions import Fraction
 
 import pytest
 
 from exday import Exday, File, Refusal
-from support import CUM, EX, action, call, factor, future, held, log, positions, products, series, standing
+from support import (
+    CUM,
+    EX,
+    action,
+    amounts,
+    call,
+    decimal,
+    factor,
+    fair_values,
+    future,
+    held,
+    log,
+    positions,
+    products,
+    series,
+    standing,
+    terms,
+)
 
 
-def settlement(day, options=(), futures=()):
+def settlement(day, options=(), futures=(), currency="EUR"):
     """Eurex's file, for the December 2026 expiry. Options are strike, version and size; futures are sizes."""
     lines = []
     if futures:
         lines += ["P;FUT;0.0001;0.0001;EUR;F", "E;26;12;26;12;18;40.000000"]
         lines += [f"S;;0.000000;0;A;{size};C;;;N;40.000000;40.000000;" for size in futures]
     if options:
-        lines += ["P;OPT;0.0100;0.0100;EUR;T", "E;26;12;26;12;18;40.000000"]
+        lines += [f"P;OPT;0.0100;0.0100;{currency};T", "E;26;12;26;12;18;40.000000"]
         lines += [f"S;C;{strike};{version};A;{size};S;A;;N;3.000000;3.000000;0.0" for strike, version, size in options]
     lines.append(f"*EOF*;P;{len(options) + len(futures)};{day.replace('-', '')};EUREX;EUREX;;SETTLEMENT PRICE CONFIG")
     return File(f"settlement-{day}.txt", "\r\n".join(lines).encode())
@@ -266,3 +284,142 @@ def test_every_real_sample_loads(store, shared, folder):
     loaded = [store.load(sample, date="2026-07-13", account="A1")[0] for sample in samples]
 
     assert [each.rows > 0 for each in loaded] == [True] * len(samples) != []
+
+
+@pytest.mark.parametrize(
+    ("currency", "places", "lepo", "sizes", "strikes"),
+    [
+        ("GBX", 0, [], (1000, 1036), ["28", "44", "60", "68", "70", "72", "76", "92"]),
+        ("GBX", 0, ["1"], (1000, 1036), ["60", "68", "70", "72", "76", "300", "420"]),
+        ("EUR", 1, ["0.01"], (100, 104), ["4.00", "4.40", "4.80", "5.20", "6.00"]),
+    ],
+)
+def test_a_missed_action_keeps_the_positions_in_coarsely_rounded_strikes(store, currency, places, lepo, sizes, strikes):
+    adjusted = [decimal(Fraction(strike) * Fraction("0.965"), places) for strike in strikes]
+    book = positions(*(held(call(strike), net) for net, strike in enumerate(strikes, 1)))
+    store.load(settlement(CUM, [(strike, 0, sizes[0]) for strike in strikes + lepo], currency=currency), book)
+    rows = [(strike, 1, sizes[1]) for strike in adjusted + lepo] + [(strikes[3], 0, sizes[0])]
+    store.load(settlement(EX, rows, currency=currency))
+
+    store.run(action(factor("0.965"), {"code": "OPT", "type": "option", "strike_decimals": places}), close="400")
+
+    assert [(p.long, p.strike) for p in store.positions()] == list(enumerate(adjusted, 1))
+    assert (len(store.series()), store.breaks()) == (len(rows), [])
+
+
+def test_series_that_were_closed_out_and_still_trade_are_a_break_and_are_not_listed_twice(store):
+    takeover, values, rows = terms("cash_takeover"), fair_values((call(), "5.00")), [("40.00", 0, 100)]
+    store.run(settlement(CUM, rows), positions(held(call(), 10)), values, action(takeover))
+
+    store.load(settlement(EX, rows), settlement("2026-05-05", rows))
+
+    assert (kinds(store), store.series()) == ([("OPT", "figures")], [])
+    store.correct("Example", action(takeover, ex_date="2026-05-06"), reason="postponed", fair_values=values)
+    assert (store.breaks(), len(store.series(all=True))) == ([], 1)
+    assert sum(row.amount for row in store.cash()) == 5000  # 5.00 x 100 x 10
+
+
+def previous_day(price, size):
+    row = f'"Product":"FUT","VersionNr":0,"ContractSize":{size},"ExpirationDate":"2026-12-18"'
+    row += f',"CallPut":null,"Strike":null,"PreviousDaySettlementPrice":{price}'
+    return File("reply.json", f'{{"data":{{"Contracts":{{"date":"{EX}","data":[{{{row}}}]}}}}}}'.encode())
+
+
+@pytest.mark.parametrize("size", [100, 125])
+def test_a_previous_day_price_never_replaces_a_loaded_one(store, size):
+    store.load(series(future("40.00")), previous_day("32.0", size))
+
+    assert store.run(action(factor("0.8"), "FUT")).series[0].after.settlement_price == 32
+
+
+def test_a_previous_day_price_of_a_row_that_differs_from_the_record_is_left_out(store):
+    store.load(series(future("40.00"), date="2026-04-29"), previous_day("32.0", 125))
+
+    with pytest.raises(Refusal, match="No prices of the cum day"):
+        store.run(action(factor("0.8"), "FUT"))
+
+
+@pytest.mark.parametrize("partial", [False, True])
+def test_positions_files_of_one_command_do_not_erase_each_other(store, partial):
+    options = File("options.csv", positions(held(call(), 10)).content)
+    futures = File("futures.csv", positions(held(future(), 2), held(call(), 7, "A2")).content)
+    store.load(BEFORE, options, futures, partial=partial)
+    before = log(store)
+
+    store.load(futures, options, partial=partial)
+
+    assert log(store) == before
+    assert [(p.account, p.product, p.long) for p in store.positions()] == [
+        ("A1", "FUT", 2),
+        ("A1", "OPT", 10),
+        ("A2", "OPT", 7),
+    ]
+    assert {(i.name, i.origin) for i in store.run(action(factor("0.8"), "OPT", "FUT")).inputs} >= {
+        ("positions in OPT", "options.csv"),
+        ("positions in FUT", "futures.csv"),
+    }
+
+
+def test_two_files_of_one_command_that_differ_on_an_account_s_product_are_refused(store):
+    with pytest.raises(Refusal, match="also has A1's positions in OPT"):
+        store.load(BEFORE, positions(held(call(), 10)), positions(held(call("44.00"), 5)))
+
+
+@pytest.mark.parametrize(("row", "other"), [(call(), "FUT"), (future(), "OPT")])
+def test_figures_that_cash_rests_on_are_corrected_and_not_adopted(store, row, other):
+    store.run(BEFORE, positions(held(row, 10)), action(factor("0.79"), "OPT", "FUT"))
+    store.load(AFTER)
+
+    with pytest.raises(Refusal, match=r"exday correct.*published_factor"):
+        store.accept(row["product"], note="Eurex is right", adopt=True)
+    assert store.accept(other, note="Eurex is right", adopt=True).status == "adopted"
+
+
+@pytest.mark.parametrize("how", [{"withdraw": True}, {"file": action(factor("0.97"), ex_date="2026-05-05")}])
+def test_an_action_applied_too_early_leaves_no_doubles_of_our_own_table_s_series(store, how):
+    strikes = "38.00", "40.00", "60.00"
+    store.run(series(*map(call, strikes), close="40"), positions(held(call("60.00"), 10)), action(factor("0.97")))
+    store.load(series(*(call(strike, "2.00") for strike in strikes), date=EX, close="40"))
+
+    store.correct("Example", reason="postponed", **how)
+
+    assert [(s.id[-1], f"{s.strike:f}", s.settlement_price) for s in store.series(as_of=EX)] == [
+        ("1", "38.00", 2),
+        ("2", "40.00", 2),
+        ("3", "60.00", 2),
+    ]
+    assert sum(row.amount for row in store.cash()) == (0 if "withdraw" in how else D("1.80"))  # -20 x (99.91 - 100)
+
+
+STANDARD, OLDER = call("40.00", "3.00"), call("38.00", "4.50", version=1, size=105)
+
+
+def test_our_own_table_may_gain_an_older_adjusted_series(store):
+    store.load(series(STANDARD, date="2026-04-29"), positions(held(STANDARD, 10)))
+
+    store.load(series(STANDARD, OLDER))
+
+    assert (standing(store), store.breaks()) == ([("40.00", 0, "100"), ("38.00", 1, "105")], [])
+    assert amounts(store.run(action(factor("0.97"))).cash) == [("A1", "2.70")]  # -10 x 3.00 x (103 x 0.97 - 100)
+
+
+def test_no_cash_rests_on_the_price_of_a_guessed_pair(store):
+    store.load(series(STANDARD, date="2026-04-29"), positions(held(STANDARD, 10)), series(OLDER))
+    store.accept("OPT", note="an old series")
+
+    with pytest.raises(Refusal, match="row of version 1"):
+        store.run(action(factor("0.97")))
+
+    assert amounts(store.run(series(STANDARD, OLDER), action(factor("0.97"))).cash) == [("A1", "2.70")]
+
+
+@pytest.mark.parametrize("standard", [[], [call("40.00", "1.00")]])
+def test_our_own_ex_date_table_may_be_loaded_before_the_action_is_recorded(store, standard):
+    adjusted = call("32.00", "2.40", version=1, size=125)
+    store.load(series(STANDARD), positions(held(STANDARD, 10)), series(adjusted, *standard, date=EX))
+
+    store.run(action(factor("0.8")))
+    later = store.run(action(factor("0.97"), ex_date="2026-05-05"))
+
+    assert ([s.id for s in store.series() if s.version == 2], store.breaks()) == (["OPT-000001"], [])
+    assert amounts(later.cash) == [("A1", "-3.12")]  # -10 x 2.40 x (129 x 0.97 - 125)

@@ -1,39 +1,61 @@
 """Files that name series by their keys: the firm's positions, and fair values."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
 
+from msgspec import Struct
+
 from exday.domain import inputs
 from exday.domain.errors import BadInput
 from exday.domain.events import BookStated, FairValuesRecorded, PositionsRecorded
-from exday.projections import daily, positions
+from exday.projections import positions
 from exday.projections.positions import Contracts
 from exday.projections.reader import Reader
 from exday.usecases.loading.batch import Batch
 from exday.usecases.loading.keys import Finder
+from exday.usecases.scope import fair_values_of
 
 Book = dict[str, dict[str, Contracts]]
 """Contracts by product and account."""
 
 
-def load_positions(batch: Batch, file: inputs.PositionsFile) -> None:
-    undated = any(row.day is None for row in file.rows)
-    default = batch.default_day(row.key.product for row in file.rows) if undated else None
+class _Part(Struct):
+    """What one file says of one day."""
+
+    batch: Batch
+    accounts: set[str]
+    book: Book
+
+
+def load_positions(files: Sequence[tuple[Batch, inputs.PositionsFile]]) -> None:
+    """The files of one command that share an account and a day make one statement."""
+    dated = [(batch, _by_day(batch, file)) for batch, file in files]
+    for day in sorted({day for _, days in dated for day in days}):
+        parts = [
+            _Part(batch, {row.account or batch.options.account or "" for row in rows}, _resolve(batch, day, rows))
+            for batch, days in dated
+            if (rows := days.get(day))
+        ]
+        named = Counter(account for part in parts for account in part.accounts)
+        shared = [part for part in parts if any(named[account] > 1 for account in part.accounts)]
+        for group in filter(None, [shared, *([part] for part in parts if part not in shared)]):
+            _record(day, group)
+
+
+def _by_day(batch: Batch, file: inputs.PositionsFile) -> dict[date, list[inputs.PositionRow]]:
     if batch.options.account is None and (row := next((row for row in file.rows if not row.account), None)):
         raise BadInput("The row names no account.", "Give --account.", file=batch.source.name, line=row.line)
     days: dict[date, list[inputs.PositionRow]] = defaultdict(list)
-    for row in file.rows:
+    for day, row in batch.dated(file.rows, lambda row: row.key.product):
         known = batch.knows(row.key.product)
-        if day := row.day or default:
+        if day:
             days[day].append(row)
         elif known:
             batch.fault(row.line, "The row has no date.", "Give --date.")
-    books = {day: _resolve(batch, day, rows) for day, rows in sorted(days.items())}
-    batch.refuse_if_faulty()
-    for day, book in books.items():
-        _record(batch, day, {row.account or batch.options.account or "" for row in days[day]}, book)
+    return days
 
 
 def _resolve(batch: Batch, day: date, rows: list[inputs.PositionRow]) -> Book:
@@ -63,24 +85,40 @@ def _resolve(batch: Batch, day: date, rows: list[inputs.PositionRow]) -> Book:
     return book
 
 
-def _record(batch: Batch, day: date, accounts: set[str], book: Book) -> None:
-    """The statement replaces these accounts' holdings: all, or with --partial those in its products."""
+def _record(day: date, parts: list[_Part]) -> None:
+    """The statement replaces these accounts' holdings: all, or with --partial those in their files' products."""
+    batch = parts[0].batch
     work, partial = batch.work, batch.options.partial
-    before = work.reader
+    before, accounts = work.reader, {account for part in parts for account in part.accounts}
     standing = [
-        h for h in positions.held(before.on(day)) if h.account in accounts and (h.product in book or not partial)
+        h
+        for h in positions.held(before.on(day))
+        if any(h.account in part.accounts and (h.product in part.book or not partial) for part in parts)
     ]
-    stated = {(code, account): contracts for code in book for account, contracts in book[code].items()}
+    stated: dict[tuple[str, str], Contracts] = {}
+    for part in parts:
+        for code, holdings in part.book.items():
+            for account, contracts in list(holdings.items()):
+                if (code, account) in stated and holdings.pop(account) != stated[code, account]:
+                    cause = f"Another file of this command also has {account}'s positions in {code} on {day}."
+                    part.batch.fault(None, cause, "Put them into one file, or leave out the file that is outdated.")
+                stated[code, account] = contracts
     if stated == {(h.product, h.account): h.contracts for h in standing} and (
         all(h.day == day for h in standing) if partial else accounts <= positions.stated_on(before, day)
     ):
         return
-    statement = work.position + 1
-    if not partial:
-        work.append("book", BookStated(day, statement, tuple(sorted(accounts)), batch.source))
-    for code, holdings in book.items():
-        emptied: dict[str, Contracts] = {account: {} for account in sorted(accounts)} if partial else {}
-        work.record_daily(PositionsRecorded(day, code, batch.source, statement, emptied | holdings))
+    statement, written = work.position + 1, set(stated)
+    for part in parts:
+        source, part.batch.report.changed = part.batch.source, True
+        if not partial and (first_named := part.accounts & accounts):
+            work.append("book", BookStated(day, statement, tuple(sorted(first_named)), source))
+            accounts -= first_named
+        for code, holdings in part.book.items():
+            emptied: dict[str, Contracts] = {
+                a: {} for a in sorted(part.accounts) if partial and (code, a) not in written
+            }
+            written.update((code, account) for account in emptied)
+            work.record_daily(PositionsRecorded(day, code, source, statement, emptied | holdings))
 
     def holders(reader: Reader, code: str) -> dict[str, Contracts]:
         return {h.account: h.contracts for h in positions.held(reader, product=code)}
@@ -89,17 +127,17 @@ def _record(batch: Batch, day: date, accounts: set[str], book: Book) -> None:
         if state.applied and state.cum_day >= day:
             for code in sorted(state.codes):
                 if holders(before.on(state.cum_day), code) != holders(work.reader.on(state.cum_day), code):
-                    batch.late_input(state, code, f"The cum day's positions in {code}")
+                    by = next((part.batch for part in parts if code in part.book), batch)
+                    by.late_input(state, code, f"The cum day's positions in {code}")
 
 
 def load_fair_values(batch: Batch, file: inputs.FairValuesFile) -> None:
     rows = [row for row in file.rows if batch.knows(row.key.product)]
-    default = batch.default_day(row.key.product for row in rows) if any(row.day is None for row in rows) else None
     finder = cache(lambda code, day: Finder(batch, code, day))
     days: dict[tuple[date, str], dict[str, Decimal]] = defaultdict(dict)
-    for row in rows:
+    for day, row in batch.dated(rows, lambda row: row.key.product):
         code = row.key.product
-        if (day := row.day or default) is None:
+        if day is None:
             batch.fault(row.line, "The row has no date.", "Give --date.")
             continue
         day = next((s.cum_day for s in batch.actions_on(code) if s.ex_date == day), day)
@@ -107,11 +145,16 @@ def load_fair_values(batch: Batch, file: inputs.FairValuesFile) -> None:
         if id and days[day, code].setdefault(id, row.fair_value) != row.fair_value:
             batch.fault(row.line, f"{row.key} has two different fair values.", "Keep one row.")
     for (day, code), values in sorted(days.items()):
-        known = daily.of_day(batch.work.reader, code, FairValuesRecorded, day)
-        if known is None or not values.items() <= known.values.items():
-            batch.work.record_daily(
-                FairValuesRecorded(day, code, batch.source, (known.values if known else {}) | values)
+        takeovers = [s for s in batch.actions_on(code) if s.notice.kind == "cash_takeover"]
+        state = next((s for s in takeovers if s.cum_day == day), None)
+        if takeovers and state is None:
+            batch.warn(
+                f"Fair values of {day} do not count for {takeovers[-1].id}. Date them {takeovers[-1].cum_day}, "
+                "its cum day; --date does that for a file without dates."
             )
-            for state in batch.actions_on(code):
-                if state.applied and state.notice.kind == "cash_takeover":
-                    batch.late_input(state, code, f"The fair values of {code}")
+        records = fair_values_of(batch.work.reader, code, (day, state.ex_date) if state else (day,))
+        known = {id: value for recorded in records for id, value in recorded.values.items()}
+        if not values.items() <= known.items():
+            batch.work.record_daily(FairValuesRecorded(day, code, batch.source, known | values))
+            if state and state.applied:
+                batch.late_input(state, code, f"The fair values of {code}")

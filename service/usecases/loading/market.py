@@ -10,6 +10,7 @@ from exday.domain.errors import BadInput
 from exday.infrastructure import calendars
 from exday.projections import daily
 from exday.usecases.loading.batch import Batch
+from exday.usecases.loading.disputes import guessed
 from exday.usecases.loading.product_day import ProductDayLoad
 from exday.usecases.loading.reference import record_open_interest
 
@@ -29,12 +30,11 @@ def load_series(batch: Batch, file: inputs.SeriesFile) -> None:
             continue
         prices = {id: row.price for id, row in found if row.price is not None}
         if not file.previous_day_prices:
-            _record_prices(
-                batch, block.product, block.price_day or day, prices, block.close, file.origin == "settlement"
-            )
+            versions = guessed(load.differing) if load.own else None
+            _record_prices(batch, block.product, block.price_day or day, prices, block.close, load.complete, versions)
         elif prices and not any(state.ex_date == day for state in batch.actions_on(block.product)):
             # On an ex-date, the previous day's prices may be adjusted ones, which must not pass for the cum day's.
-            _record_prices(batch, block.product, calendars.trading_day(day, -1), prices, None, False)
+            _fill_in_prices(batch, load, calendars.trading_day(day, -1), prices)
         if file.origin != "settlement":
             _record_extras(batch, load, found)
     if file.origin == "settlement" and file.day:
@@ -42,15 +42,35 @@ def load_series(batch: Batch, file: inputs.SeriesFile) -> None:
             ProductDayLoad(batch, inputs.ProductDay(code, file.day, None, None, []), file.day, file.origin).run()
 
 
+def _fill_in_prices(batch: Batch, load: ProductDayLoad, day: date, prices: dict[str, Decimal]) -> None:
+    """The previous day's prices only fill gaps, since an action that is not on record may have adjusted them."""
+    recorded = daily.of_day(batch.work.reader, load.code, ev.PricesRecorded, day)
+    known, differing = recorded.prices if recorded else {}, {s.id for s, _ in load.differing}
+    if any(id in differing or known.get(id, price) != price for id, price in prices.items()):
+        batch.warn(
+            f"Previous-day prices of {load.code} are left out where the row or its price differs from the record."
+        )
+    if prices := {id: price for id, price in prices.items() if id not in known and id not in differing}:
+        _record_prices(batch, load.code, day, prices, None, False)
+
+
 def _record_prices(
-    batch: Batch, code: str, day: date, prices: dict[str, Decimal], close: Decimal | None, complete: bool
+    batch: Batch,
+    code: str,
+    day: date,
+    prices: dict[str, Decimal],
+    close: Decimal | None,
+    complete: bool,
+    versions: dict[str, int] | None = None,
 ) -> None:
     known = daily.of_day(batch.work.reader, code, ev.PricesRecorded, day) if code in batch.products else None
+    versions = {id: version for id, version in (versions or {}).items() if id in prices}
     if known:
+        versions |= {id: version for id, version in (known.versions or {}).items() if id not in prices}
         prices, close, complete = known.prices | prices, close or known.close, complete or known.complete
-        if (prices, close, complete) == (known.prices, known.close, known.complete):
+        if (prices, close, complete, versions or None) == (known.prices, known.close, known.complete, known.versions):
             return
-    batch.work.record_daily(ev.PricesRecorded(day, code, batch.source, close, complete, prices))
+    batch.work.record_daily(ev.PricesRecorded(day, code, batch.source, close, complete, prices, versions or None))
     batch.products.add(code)
     batch.count("prices", len(prices))
     if known and (prices, close) == (known.prices, known.close):

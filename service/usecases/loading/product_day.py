@@ -30,6 +30,7 @@ class ProductDayLoad:
         self.lives = {life.series.id: life for life in lives}
         self.actions = batch.actions_on(self.code)
         self.absent: list[Series] = []
+        self.differing: list[Pair] = []
 
     @cached_property
     def product(self) -> Product:
@@ -51,15 +52,15 @@ class ProductDayLoad:
         ours = [life.series for life in self.lives.values() if life.lives_on(self.day)]
         rows = self._distinct_rows(ours)
         disputes = Disputes(self.batch, self.block, self.day, self.lives, self.complete)
-        matching = disputes.match(ours, rows)
+        matching = disputes.match(ours, rows, self.own)
         if self._lies_before_an_unknown_adjustment(matching.new):
             return None
-        self.absent = matching.absent
+        self.absent, self.differing = matching.absent, matching.differing
         found = [(s.id, row) for s, row in matching.same + matching.differing]
         self._confirm(matching.same)
         disputes.raise_breaks([pair for pair in matching.differing if not self._mended(*pair)])
         disputes.check_for_unknown_versions(ours, matching)
-        found += self._list(self._revive(matching.new, found))
+        found += self._list(self._not_ended(self._revive(matching.new, found), found))
         if self.complete:
             self._delist(matching.absent)
         announcing.tell_product(self.work, self.code, self.actions)
@@ -169,6 +170,38 @@ class ProductDayLoad:
         self._confirm(revived)
         taken = {id(row) for _, row in revived}
         return [row for row in new if id(row) not in taken]
+
+    def _not_ended(self, new: list[SeriesRow], found: Found) -> list[SeriesRow]:
+        """Take rows for series that exday itself has ended. They stay ended, and are never listed a second time."""
+        lives = self.lives.values() if new and self.actions else ()
+        ends = {life.series.id: life.end for life in lives if life.end and life.end[0] <= self.day}
+        ended = [self.lives[id].series for id, (_, why) in ends.items() if why in ("closed_out", "no_open_interest")]
+        if not ended:
+            return new
+        matching = match(ended, new)
+        if pairs := matching.same + matching.differing:
+            found += [(s.id, row) for s, row in pairs]
+            s, row = pairs[0]
+            since, why = ends[s.id]
+            if why == "closed_out":
+                action = self.lives[s.id].adjustments()[-1].action
+                detail = (
+                    f"{action} closed {self.code} out on {since}, but the file still has its series. "
+                    "If the takeover was postponed or called off, use `exday correct`."
+                )
+                self._break("figures", action, detail)
+            elif not any(row.open_interest for _, row in pairs):
+                cause = f"{self.code} is delisted since {since} for want of open interest, but the file still has it."
+                remedy = "If it has open interest, load that first: the delisting is then reversed."
+                if self.own:
+                    self.batch.fault(row.line, cause, remedy)
+                elif closed := self.product.closed:
+                    self._break("new_expiry", closed.action, f"{cause} {remedy}")
+        return matching.new
+
+    def _break(self, kind: ev.BreakKind, action: str, detail: str) -> None:
+        source = self.batch.source
+        self.batch.raised(breaks.raise_break(self.work, self.day, self.code, kind, action, detail, source, once=True))
 
     def _list(self, new: list[SeriesRow]) -> Found:
         if not new:
