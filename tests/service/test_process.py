@@ -20,7 +20,9 @@ FILES = series(call(), close="40.00"), positions(held(call(), 10)), action(divid
 
 
 def client(service, token):
-    return httpx2.Client(base_url=service.url, headers={"Authorization": f"Bearer {token}"}, timeout=30, trust_env=False)
+    return httpx2.Client(
+        base_url=service.url, headers={"Authorization": f"Bearer {token}"}, timeout=30, trust_env=False
+    )
 
 
 def received(response):

@@ -1,0 +1,1 @@
+"""Whole commands, timed against a baseline and a floor in one run: `python -m benchmarks`."""
