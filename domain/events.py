@@ -204,13 +204,15 @@ class PricesRecorded(DailyEvent, frozen=True, omit_defaults=True):
     """Settlement prices by series id. `complete` is set where the exchange's whole file of that day was read.
 
     `versions` names the series whose price is from a row of that later version in the user's table. No cash rests on
-    such a price until the series has the version.
+    such a price until the series has the version. `layout` is a hash of the exchange's lines without their prices, and
+    of these ids in order: a later file that has the same is known to hold the same series.
     """
 
     close: Decimal | None
     complete: bool
     prices: dict[str, Decimal]
     versions: dict[str, int] | None = None
+    layout: str | None = None
 
 
 class OpenInterestRecorded(DailyEvent, frozen=True):

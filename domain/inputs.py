@@ -32,6 +32,15 @@ class SeriesRow(Struct, gc=False):
         return Key(product, self.expiry, self.right, self.strike, self.version, self.flex, self.style, self.settlement)
 
 
+class Quotes(Struct):
+    """A product's lines in a settlement file, taken apart: its prices in order, and the `rest`, which names them."""
+
+    product: str
+    close: Decimal | None
+    prices: list[Decimal]
+    rest: str
+
+
 class ProductDay(Struct):
     """All of a file's rows for one product and day. `close` is the share's, where the rows agree on one."""
 
@@ -42,6 +51,7 @@ class ProductDay(Struct):
     rows: list[SeriesRow]
     price_day: date | None = None
     """The day that the prices belong to, where the file says that it is not `day`."""
+    quotes: Quotes | None = None
 
 
 class SeriesFile(Struct, kw_only=True):
@@ -54,7 +64,11 @@ class SeriesFile(Struct, kw_only=True):
 
     origin: Literal["settlement", "api", "table"]
     days: Callable[[], Iterable[ProductDay]]
+    days_unless: Callable[[Callable[[Quotes], bool]], Iterable[ProductDay]] | None = None
+    """`days()`, without reading the rows of the products whose quotes the function takes."""
     count: int
+    products: Sequence[str] = ()
+    """The codes of a large file, where they are known before its rows are read."""
     day: date | None = None
     """The business date of the whole file, where it has one."""
     previous_day_prices: bool = False

@@ -8,9 +8,6 @@ from decimal import Decimal
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
-from stdnum import isin
-from stdnum.exceptions import InvalidChecksum
-from stdnum.exceptions import ValidationError as InvalidNumber
 
 from exday.domain.contracts import Component, Underlying
 from exday.domain.errors import BadInput
@@ -20,11 +17,13 @@ from exday.domain.rules import Treatment
 
 
 def checked_isin(value: str) -> str:
+    from stdnum import exceptions, isin  # it imports ssl, which a command without an ISIN need not wait for
+
     try:
         return str(isin.validate(value))
-    except InvalidChecksum:
+    except exceptions.InvalidChecksum:
         raise ValueError(f"the check digit of ISIN {value} is wrong") from None
-    except InvalidNumber:
+    except exceptions.ValidationError:
         raise ValueError(f"{value!r} is not an ISIN") from None
 
 

@@ -1,8 +1,9 @@
 """The strikes of the new standard series. Eurex chooses the real ones; these are exday's default."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from decimal import Decimal
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from exday.domain.numbers import ONE, rounded
 
@@ -13,11 +14,12 @@ ROUND_STEPS = (ONE, Decimal(2), Decimal("2.5"), Decimal(5), Decimal(10))
 
 def ladder(old_strikes: Sequence[Decimal], r: Decimal, ex_price: Decimal | None, decimals: int) -> list[Decimal]:
     """Seven round strikes around the theoretical ex price, spaced like the old grid times R."""
-    grid = sorted({strike * r for strike in old_strikes})
+    grid = [strike * r for strike, _ in groupby(sorted(old_strikes))]
     if ex_price is None and not grid:
         return []
     centre = grid[len(grid) // 2] if ex_price is None else ex_price
-    nearest = sorted(pairwise(grid), key=lambda pair: abs(pair[0] + pair[1] - 2 * centre))[:3]
+    at = bisect(grid, centre)
+    nearest = sorted(pairwise(grid[max(at - 4, 0) : at + 4]), key=lambda pair: abs(pair[0] + pair[1] - 2 * centre))[:3]
     step = _round_step(min((high - low for low, high in nearest), default=centre * STEP_WITHOUT_GRID), decimals)
     tick = ONE.scaleb(-decimals)
     lowest = max(int(rounded(centre / step, 0)) - EACH_SIDE, 2 if step == tick else 1)  # one tick would be a LEPO

@@ -32,6 +32,8 @@ class ContractSeries(Aggregate):
                 self.holdings[event.action] = event.holdings
             case ev.SeriesAdjusted() | ev.SeriesRestated():
                 self.steps.append(event)
+            case ev.VersionIncremented():
+                pass  # the adjustment has the new version too
             case ev.AnnouncementWithdrawn():
                 self.announced.discard(event.action)
                 self.suspended_for.discard(event.action)
@@ -62,14 +64,17 @@ class ContractSeries(Aggregate):
         return f"{Key(first.product, first.expiry, first.right, now.strike, now.version, first.flex)} ({self.id})"
 
     def lives_on(self, day: date) -> bool:
-        return self.listed_on <= day and all(day < end.effective for end in self.delistings)
+        return self.listed_on <= day and (not self.delistings or all(day < end.effective for end in self.delistings))
 
     def outlives(self, cum_day: date) -> bool:
         """Whether it is there on the cum day and does not expire with it."""
         return self.listing.expiry > cum_day and self.lives_on(cum_day)
 
     def adjustment(self, action: str) -> ev.SeriesAdjusted | None:
-        return next((s for s in self.steps if isinstance(s, ev.SeriesAdjusted) and s.action == action), None)
+        for step in self.steps:
+            if type(step) is ev.SeriesAdjusted and step.action == action:
+                return step
+        return None
 
     def pays_on(self, action: str) -> bool:
         """Whether a holder's equalisation or margin depends on the size that the action gave."""

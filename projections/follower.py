@@ -13,6 +13,9 @@ from exday.projections import actions, breaks, cash, daily, positions, series, t
 from exday.projections.reader import Feed
 from exday.projections.verifications import VERIFICATIONS
 
+Placed = tuple[int, str, int, Event]
+"""An event with its position, stream and version."""
+
 FEEDS: list[Feed] = [
     *series.FEEDS, *daily.FEEDS, *positions.FEEDS, *cash.FEEDS, *actions.FEEDS, *breaks.FEEDS,
 ]  # fmt: skip
@@ -27,13 +30,13 @@ _BY_TYPE = {
 }
 
 
-def rows_of(events: Iterable[tuple[int, str, Event]], stamp_at: Callable[[int], Stamp]) -> dict[str, list[Row]]:
+def rows_of(events: Iterable[Placed], stamp_at: Callable[[int], Stamp]) -> dict[str, list[Row]]:
     """What these events add to each table."""
     rows: dict[str, list[Row]] = defaultdict(list)
-    for position, stream, event in events:
+    for position, stream, _, event in events:
         for table, projector in _BY_TYPE[type(event)]:
             rows[table] += projector(position, stream, event)
-        if isinstance(event, CommandCompleted):
+        if type(event) is CommandCompleted:
             rows[trail.COMMANDS.name].append(trail.command_row(position, stamp_at(position), event))
     return rows
 
@@ -45,6 +48,6 @@ def write(database: Database, rows: dict[str, list[Row]]) -> None:
 
 
 def rows_of_stored(rows: list[Row]) -> dict[str, list[Row]]:
-    states = {row[0]: row[4] for row in rows}
-    events = ((position, stream, to_event(topic, state)) for position, stream, _, topic, state in rows)
-    return rows_of(events, lambda position: read_stored(states[position]))
+    ends = {row[0]: row[4] for row in rows if row[3] == "CommandCompleted"}
+    events = [(position, stream, version, to_event(topic, state)) for position, stream, version, topic, state in rows]
+    return rows_of(events, lambda position: read_stored(ends[position]))

@@ -1,9 +1,11 @@
 """What an applied action did, put together from the other projections."""
 
+from collections.abc import Callable
+
 from exday.domain.action_state import ActionState
 from exday.domain.contracts import product_of
 from exday.domain.errors import Conflict
-from exday.domain.events import ActionApplied, FactorFixed
+from exday.domain.events import ActionApplied, FactorFixed, NewSeriesListed, SeriesAdjusted
 from exday.domain.numbers import rounded
 from exday.domain.rules import CASH_DECIMALS
 from exday.domain.views import AdjustedSeries, Result, Series, deliverable
@@ -21,31 +23,39 @@ def find_applied(reader: Reader, text: str) -> ActionState:
     return state
 
 
+def adjusted_series(id: str, terms: Series | NewSeriesListed, step: SeriesAdjusted) -> AdjustedSeries:
+    each = None if step.equalisation is None else rounded(step.equalisation, CASH_DECIMALS)
+    basket = deliverable(step.underlying.basket, step.after.size) if step.underlying else None
+    return AdjustedSeries(
+        id, step.product, terms.expiry, terms.right, terms.flex, step.before, step.after,
+        each, terms.lepo, step.fair_value, basket or None,
+    )  # fmt: skip
+
+
 def select(reader: Reader, state: ActionState, only: str | None = None) -> Result:
     """With `only`, its series and cash are those of that one series."""
+
+    def adjusted(code: str) -> list[AdjustedSeries]:
+        lives = series.lives(reader, code, [only] if only else ()) if not only or product_of(only) == code else []
+        steps = ((life.series, step) for life in lives for step in life.adjustments())
+        return [adjusted_series(s.id, s, step) for s, step in steps if step.action == state.id]
+
+    return assemble(reader, state, adjusted, only)
+
+
+def assemble(
+    reader: Reader, state: ActionState, adjusted: Callable[[str], list[AdjustedSeries]], only: str | None = None
+) -> Result:
+    """`adjusted` gives a product's series. A command has them at hand, and need not read them back."""
     fixed = state.fixed or FactorFixed(state.ex_date, state.id, {}, (), {}, ())
     applied = state.applied or ActionApplied(state.ex_date, state.id, (), (), (), (), ())
-    adjusted: list[AdjustedSeries] = []
+    changed: list[AdjustedSeries] = []
     listed: list[Series] = []
-    new = set(applied.listed)
     for code in fixed.methods:
-        if only and product_of(only) != code:
-            continue
-        lives = series.lives(reader.on(state.ex_date), code, [only] if only else ())
-        for life in sorted(lives, key=lambda life: series.order(life.series)):
-            s = life.series
-            if s.id in new:
-                listed.append(s)
-            for step in life.adjustments():
-                if step.action == state.id:
-                    each = None if step.equalisation is None else rounded(step.equalisation, CASH_DECIMALS)
-                    basket = deliverable(step.underlying.basket, step.after.size) if step.underlying else None
-                    adjusted.append(
-                        AdjustedSeries(
-                            s.id, code, s.expiry, s.right, s.flex, step.before, step.after, each, s.lepo,
-                            step.fair_value, basket or None,
-                        )
-                    )  # fmt: skip
+        changed += sorted(adjusted(code), key=lambda s: (s.expiry, s.right or "", s.after.strike or 0, s.after.version))
+        if not only and (new := {id for id in applied.listed if product_of(id) == code}):
+            lives = series.lives(reader.on(state.ex_date), code, new)
+            listed += sorted((life.series for life in lives if life.series.id in new), key=series.order)
     return Result(
         action=state.id,
         company=state.notice.company,
@@ -57,7 +67,7 @@ def select(reader: Reader, state: ActionState, only: str | None = None) -> Resul
         shares=fixed.shares,
         methods=fixed.methods,
         inputs=fixed.inputs,
-        series=adjusted,
+        series=changed,
         listed=listed,
         skipped=applied.skipped,
         cash=cash.standing(cash.select(reader, action=state.id, series=only)),

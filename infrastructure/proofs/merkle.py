@@ -7,9 +7,13 @@ Span = tuple[int, int]
 """The leaves from one index up to, but not including, another."""
 
 
+def leaf_hashes(events: Iterable[tuple[str, int, str, bytes, object]]) -> list[bytes]:
+    """No stream or type holds a line feed, so the four parts cannot be confused. The fifth is not hashed."""
+    return [sha256(f"\0{stream}\n{n}\n{topic}\n".encode() + state).digest() for stream, n, topic, state, _ in events]
+
+
 def leaf_hash(stream: str, version: int, topic: str, state: bytes) -> bytes:
-    """No stream or type holds a line feed, so the four parts cannot be confused."""
-    return sha256(f"\0{stream}\n{version}\n{topic}\n".encode() + state).digest()
+    return leaf_hashes([(stream, version, topic, state, None)])[0]
 
 
 def _node(left: bytes, right: bytes) -> bytes:
@@ -31,17 +35,25 @@ class Tree:
         self._kept = {part: b"" for span in wanted for part in _perfect_parts(span)}
 
     def extend(self, leaves: Iterable[bytes]) -> None:
-        peaks, kept = self.peaks, self._kept
-        for node in leaves:
-            self.size = size = self.size + 1
-            width = 1
-            while True:
-                if kept and (size - width, size) in kept:
-                    kept[size - width, size] = node
-                if size & width:
-                    break
-                node, width = _node(peaks.pop(), node), width * 2
-            peaks.append(node)
+        """A level at a time: an old peak joins its level from the left, and a node without a partner is a new peak."""
+        level, new_peaks = list(leaves), []
+        start, width = self.size, 1
+        self.size += len(level)
+        while level:
+            if self._kept:
+                spans = ((first, first + width) for first in range(start, self.size, width))
+                self._kept |= {span: node for span, node in zip(spans, level, strict=False) if span in self._kept}
+            if start & width:
+                level.insert(0, self.peaks.pop())
+                start -= width
+            if len(level) % 2:
+                new_peaks.append(level.pop())
+            pairs = iter(level)
+            level, width = (
+                [sha256(b"\1" + left + right).digest() for left, right in zip(pairs, pairs, strict=True)],
+                width * 2,
+            )
+        self.peaks += reversed(new_peaks)
 
     @property
     def root(self) -> bytes:

@@ -4,13 +4,11 @@ from base64 import b64decode, b64encode
 from collections.abc import Sequence
 
 from exday.domain.errors import StoreUnavailable
-from exday.infrastructure.proofs.merkle import Tree, leaf_hash
-from exday.infrastructure.store.database import Database, Table
+from exday.infrastructure.proofs.merkle import Tree, leaf_hashes
+from exday.infrastructure.store.database import Appended, Database, Table
 
 TREE = Table("merkle_tree", "position leaves peaks", "position")
 """`leaves` are the hashes of the events up to `position`, and `peaks` the tree there; both are base64."""
-
-Stored = tuple[str, int, str, bytes, int]
 
 
 def hashes(packed: str) -> list[bytes]:
@@ -30,11 +28,11 @@ def latest(database: Database, position: int) -> Tree:
     return Tree(rows[0][0], hashes(rows[0][1])) if rows else Tree()
 
 
-def append(database: Database, events: Sequence[Stored]) -> None:
+def append(database: Database, events: Sequence[Appended]) -> None:
     """Write events to the log, and extend the tree over them."""
     database.append(events)
     tree = latest(database, events[0][4])
-    leaves = [leaf_hash(stream, version, topic, state) for stream, version, topic, state, _ in events]
+    leaves = leaf_hashes(events)
     if tree.size + 1 != events[0][4]:
         raise StoreUnavailable("The log and its Merkle tree differ in length.", "Run `exday verify`.")
     tree.extend(leaves)

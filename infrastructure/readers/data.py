@@ -1,9 +1,7 @@
 """The way in for market, product, position, open interest, order and fair value files."""
 
-import os
 import re
 from itertools import islice
-from pathlib import Path
 
 from exday.domain.errors import BadInput
 from exday.domain.inputs import DataFile
@@ -13,12 +11,14 @@ from exday.infrastructure.readers.decoding import decode_text
 from exday.infrastructure.readers.delimited import delimited_table
 from exday.infrastructure.readers.estimator import ESTIMATOR
 from exday.infrastructure.readers.faults import UnknownFormat, quoted
-from exday.infrastructure.readers.files import File
+from exday.infrastructure.readers.files import File, open_file
 from exday.infrastructure.readers.json_files import read_json
 from exday.infrastructure.readers.product_tables import PRODUCT_LIST, PRODUCTS
 from exday.infrastructure.readers.series_table import SERIES
 from exday.infrastructure.readers.settlement import is_settlement_file, read_settlement_file
 from exday.infrastructure.readers.tables import find_table
+
+__all__ = ["open_file", "read_data"]
 
 _LAYOUTS = (ORDERS, ESTIMATOR, POSITIONS, FAIR_VALUES, SERIES, OPEN_INTEREST, PRODUCT_LIST, PRODUCTS)
 """The first that fits wins: a positions table may also have the columns of a series table."""
@@ -33,25 +33,6 @@ _OTHER_FORMATS = {
     b"\x1f\x8b": ("The file is packed with gzip.", "Unpack it and load the file itself."),
 }
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-
-
-def open_file(path: str | os.PathLike[str]) -> File:
-    """The file at a path, named by its last part. One that is too large is refused unread."""
-    shown = os.fspath(path)
-    try:
-        with open(path, "rb") as stream:
-            size = os.fstat(stream.fileno()).st_size
-            limits.check_size(size, limits.FILE_BYTES, shown)
-            content = stream.read(size or limits.FILE_BYTES + 1)  # a pipe has no size
-    except FileNotFoundError:
-        raise BadInput("There is no such file.", "Check the path.", file=shown) from None
-    except (OSError, ValueError) as error:
-        if os.path.isdir(path):
-            raise BadInput("This is a directory.", "Name the files in it.", file=shown) from None
-        cause = f"The file cannot be read: {getattr(error, 'strerror', error)}."
-        raise BadInput(cause, "Check the path and its permissions.", file=shown) from None
-    limits.check_size(len(content), limits.FILE_BYTES, shown)
-    return File(Path(shown).name.encode(errors="replace").decode(), content)
 
 
 def read_data(file: File) -> DataFile:

@@ -1,13 +1,14 @@
 """Eurex's settlement price file: a `P` line for each product, `E` for each expiry, `S` for each series."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from exday.domain.contracts import Right, Settlement, Style
 from exday.domain.errors import BadInput
-from exday.domain.inputs import ProductDay, SeriesFile, SeriesRow
+from exday.domain.inputs import ProductDay, Quotes, SeriesFile, SeriesRow
 from exday.domain.numbers import MAX_DIGITS
 from exday.infrastructure.readers import limits, values
 from exday.infrastructure.readers.delimited import split_rows
@@ -21,6 +22,9 @@ _OPENING = re.compile(
 """A product line, then an expiry line. The group is the delimiter."""
 _NUMBER = re.compile(rf"(-?[0-9]{{1,{MAX_DIGITS}}})(?:\.([0-9]{{1,{MAX_DIGITS}}}))?").fullmatch
 _SERIES_FIELDS = 12
+_SERIES_PRICE = re.compile(r"\n(S;" + r"[^;\n]*+;" * 9 + r")([^;\n]*+);[^\n]*+")
+_EXPIRY_CLOSE = re.compile(r"\n(E;" + r"[^;\n]*+;" * 5 + r")([^;\n]*+)[^\n]*+")
+"""Each has a line's fields before the figure, and the figure. What follows it is not read."""
 
 _Block = tuple[int, int, int]
 """Where a product's lines start and end in the text, and the number of the first."""
@@ -38,7 +42,11 @@ def read_settlement_file(name: str, text: str) -> SeriesFile:
     limits.check_limit(count, limits.ROWS, "series", name)
     day, end = _trailer(name, text, count)
     blocks = _blocks(name, text, end)
-    return SeriesFile(origin="settlement", days=lambda: _Parser(name, text, day).days(blocks), count=count, day=day)
+
+    def days(take: Callable[[Quotes], bool] = lambda _: False) -> Iterator[ProductDay]:
+        return _Parser(name, text, day).days(blocks, take)
+
+    return SeriesFile(origin="settlement", days=days, days_unless=days, count=count, products=list(blocks), day=day)
 
 
 def _as_published(name: str, text: str) -> str:
@@ -95,17 +103,37 @@ class _Parser:
         self._faults = Faults(name)
         self._amounts, self._traits, self._expiries = Memo(_amount), Memo(_traits), Memo(_expiry)
 
-    def days(self, blocks: dict[str, list[_Block]]) -> Iterator[ProductDay]:
+    def days(self, blocks: dict[str, list[_Block]], take: Callable[[Quotes], bool]) -> Iterator[ProductDay]:
         for code, places in blocks.items():
+            quotes = self._quotes(code, places)
+            if quotes and not self._faults and take(quotes):
+                continue
             product = ProductDay(code, self._day, None, None, [])
             closes: set[Decimal | None] = set()
             for block in places:
                 self._read(block, product, closes)
-            if len(closes) == 1 and (close := closes.pop()) and close > 0:
-                product.close = close
+            product.close = _agreed(closes)
+            if quotes and (quotes.close, quotes.prices) == (product.close, [row.price for row in product.rows]):
+                product.quotes = quotes
             if product.rows and not self._faults:
                 yield product
         self._faults.refuse_if_any()
+
+    def _quotes(self, code: str, places: list[_Block]) -> Quotes | None:
+        """None wherever a price needs a second look: one that is empty, negative or no number."""
+        series = _SERIES_PRICE.split("".join(self._text[start:stop] for start, stop, _ in places))
+        prices = series[2::3]
+        del series[2::3]
+        expiries = _EXPIRY_CLOSE.split("\n".join(series))
+        closes = {close.rstrip() for close in expiries[2::3]}
+        del expiries[2::3]
+        if "" in prices or "-" in "".join(prices):
+            return None
+        try:
+            numbers: list[Any] = list(map(self._amounts.__getitem__, prices))
+            return Quotes(code, _agreed({self._amounts[close] for close in closes}), numbers, "\n".join(expiries))
+        except Fault:
+            return None
 
     def _read(self, block: _Block, product: ProductDay, closes: set[Decimal | None]) -> None:
         start, stop, first = block
@@ -136,6 +164,10 @@ class _Parser:
                     raise Fault(f"{quoted(record.strip())} is not a whole product, expiry or series line.", _AGAIN)
             except Fault as fault:
                 self._faults.add(line, Fault(fault.cause, _AGAIN))
+
+
+def _agreed(closes: set[Decimal | None]) -> Decimal | None:
+    return close if len(closes) == 1 and (close := next(iter(closes))) and close > 0 else None
 
 
 def _name_product(product: ProductDay, fields: list[str]) -> None:

@@ -15,6 +15,8 @@ FORMAT = 2
 """The version of the store's layout. Format 1 lacks the service's tables, and gets them when they are first needed."""
 
 Row = tuple[Any, ...]
+Appended = tuple[str, int, str, bytes, int]
+"""An event as it is written: stream, version, type, state and position."""
 
 
 class Table(Struct, frozen=True):
@@ -62,8 +64,7 @@ class Database(ABC):
     def insert(self, table: str, rows: Sequence[Row]) -> None: ...
 
     @abstractmethod
-    def append(self, events: Iterable[tuple[str, int, str, bytes, int]]) -> None:
-        """Write events: stream, version, type, state and position."""
+    def append(self, events: Sequence[Appended]) -> None: ...
 
     @abstractmethod
     def exists(self) -> bool:

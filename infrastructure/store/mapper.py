@@ -1,7 +1,7 @@
 """Events to plain JSON and back. The topic is the event's name, and the payload is checked when it is read."""
 
+from collections.abc import Callable
 from datetime import date, datetime
-from functools import cache
 from typing import Any
 
 import msgspec
@@ -41,14 +41,9 @@ class Stored(Stamp, frozen=True, kw_only=True):
 read_stored = msgspec.json.Decoder(Stored).decode
 
 
-class Writer:
-    """Encodes the events of one command."""
-
-    def __init__(self, stamp: Stamp) -> None:
-        self._template = encode(stamp)[:-1].replace(b"%", b"%%") + b',"data":%b}'
-
-    def state(self, event: Event) -> bytes:
-        return self._template % encode(event)
+def template(stamp: Stamp) -> bytes:
+    """`template % encode(event)` is the stored state of an event of this command."""
+    return encode(stamp)[:-1].replace(b"%", b"%%") + b',"data":%b}'
 
 
 def data_of(state: str) -> str:
@@ -56,16 +51,20 @@ def data_of(state: str) -> str:
     return state.partition(',"data":')[2]
 
 
-@cache
-def _decoder(topic: str) -> msgspec.json.Decoder[Any]:
-    if topic not in EVENTS:
-        raise StoreUnavailable(f"The log holds an event of the unknown type {topic}.", "Upgrade exday.")
-    return msgspec.json.Decoder(msgspec.defstruct(topic, [("data", EVENTS[topic])]))
+class _Decoders(dict[str, Callable[[str], Any]]):
+    def __missing__(self, topic: str) -> Callable[[str], Any]:
+        if topic not in EVENTS:
+            raise StoreUnavailable(f"The log holds an event of the unknown type {topic}.", "Upgrade exday.")
+        self[topic] = msgspec.json.Decoder(msgspec.defstruct(topic, [("data", EVENTS[topic])], gc=False)).decode
+        return self[topic]
+
+
+_decoders = _Decoders()
 
 
 def to_event(topic: str, state: str) -> Event:
     try:
-        event: Event = _decoder(topic).decode(state).data
+        event: Event = _decoders[topic](state).data
     except msgspec.DecodeError as error:
         raise StoreUnavailable(f"A stored {topic} is damaged: {error}.", "Restore the store from a backup.") from None
     return event

@@ -8,7 +8,7 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from exday.domain.errors import BadInput, StoreUnavailable
-from exday.infrastructure.store.database import FORMAT, ConnectionLost, Database, Row, Table
+from exday.infrastructure.store.database import FORMAT, Appended, ConnectionLost, Database, Row, Table
 
 WRITE_LOCK = int.from_bytes(b"exday")
 """An advisory lock: unlike a table lock it exists before the schema does, and needs no right to UPDATE."""
@@ -110,7 +110,7 @@ class PostgreSQL(Database):
     def insert(self, table: str, rows: Sequence[Row]) -> None:
         self._copy(table, rows)
 
-    def append(self, events: Iterable[tuple[str, int, str, bytes, int]]) -> None:
+    def append(self, events: Sequence[Appended]) -> None:
         self._copy("stored_events", events, ["text", "int8", "text", "bytea", "int8"])
 
     def _copy(self, table: str, rows: Iterable[Row], binary_types: Sequence[str] = ()) -> None:

@@ -5,11 +5,13 @@ import sqlite3
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 
 from exday.domain.errors import StoreUnavailable
-from exday.infrastructure.store.database import FORMAT, Database, Row, Table
+from exday.infrastructure.store.database import FORMAT, Appended, Database, Row, Table
 
 LOCK_WAIT_SECONDS = 3600
+ROWS_AT_ONCE = 50
 
 # `stored_events` has the layout of eventsourcing's SQLite recorder. The rowid is the position.
 LOG = [
@@ -55,15 +57,20 @@ class SQLite(Database):
             return connection.execute(sql, parameters).fetchall()
 
     def insert(self, table: str, rows: Sequence[Row]) -> None:
-        with self._connection() as connection:
-            connection.executemany(f"INSERT INTO {table} VALUES ({','.join('?' * len(rows[0]))})", rows)
+        self._insert(table, rows)
 
-    def append(self, events: Iterable[tuple[str, int, str, bytes, int]]) -> None:
+    def append(self, events: Sequence[Appended]) -> None:
+        self._insert("stored_events (originator_id, originator_version, topic, state, rowid)", events)
+
+    def _insert(self, into: str, rows: Sequence[Row]) -> None:
+        """Many rows to a statement. OR FAIL spares each its own journal: a failure ends the whole command anyway."""
+        one, whole = f"({','.join('?' * len(rows[0]))})", len(rows) - len(rows) % ROWS_AT_ONCE
+        sql = f"INSERT OR FAIL INTO {into} VALUES {one}"
         with self._connection() as connection:
-            connection.executemany(
-                "INSERT INTO stored_events (originator_id, originator_version, topic, state, rowid) VALUES (?,?,?,?,?)",
-                events,
-            )
+            if whole:
+                chunks = ([*chain.from_iterable(rows[n : n + ROWS_AT_ONCE])] for n in range(0, whole, ROWS_AT_ONCE))
+                connection.executemany(sql + f",{one}" * (ROWS_AT_ONCE - 1), chunks)
+            connection.executemany(sql, rows[whole:])
 
     @contextmanager
     def impatient(self) -> Iterator[None]:
@@ -102,6 +109,7 @@ class SQLite(Database):
     def _write_ahead(self) -> None:
         """Readers then never wait. SQLite does not queue for this one statement, so two first starts take turns."""
         with self._connection() as connection:
+            connection.execute("PRAGMA page_size=16384")
             for tries_left in reversed(range(600)):
                 try:
                     connection.execute("PRAGMA journal_mode=WAL")

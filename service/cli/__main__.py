@@ -2,7 +2,7 @@
 
 import sys
 
-from exday.cli.main import main
+from exday.cli.main import script
 
 if __name__ == "__main__":  # the service's child processes import this module again
-    sys.exit(main())
+    sys.exit(script())

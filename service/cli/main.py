@@ -1,5 +1,6 @@
 """The entry point: finds the command, and turns every way of ending into an exit code."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from exday.cli.screens.screen import tell
 from exday.domain.errors import Refusal
 
 REFUSED, OUTPUT_FAILED, INTERRUPTED, PIPE_CLOSED = 2, 74, 130, 141
+RARELY = 1_000_000, 10, 10
 
 SECTIONS = {
     "Start here": {"demo": "demo", "run": "adjusting", "serve": "serve"},
@@ -71,6 +73,14 @@ def exday(ctx: click.Context, db: str | None) -> None:
     """Adjust Eurex options and futures for corporate actions, with an audit trail."""
     if ctx.invoked_subcommand is None:
         click.echo(ctx.get_help())
+
+
+def script() -> int:
+    """A command's objects hardly form cycles, and looking for them took a third of a large adjustment's time."""
+    gc.set_threshold(*RARELY)
+    code = main()
+    gc.freeze()  # nor need they be searched on the way out
+    return code
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

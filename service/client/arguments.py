@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal, TypedDict
 
-from exday.infrastructure.readers.files import File
+from exday.infrastructure.readers.files import File, open_file
 
 FileLike = str | os.PathLike[str] | File
 Day = date | str
@@ -30,6 +30,4 @@ class GivenPrices(TypedDict, total=False):
 
 
 def opened(file: FileLike) -> File:
-    from exday.infrastructure.readers.data import open_file
-
     return file if isinstance(file, File) else open_file(file)

@@ -39,7 +39,7 @@ def plots(result: Result) -> list[Plot]:
             new = _thinned({(s.strike,) for s in result.listed if s.product == code and s.strike and not s.lepo})
             strikes = [strike for rung in pairs + new for strike in rung]
             scale = min(strikes), max(strikes)
-            standard = {s.after.strike for s in moved if not s.flex} or set(strikes)
+            standard = {s.after.strike for s in moved if s.after.strike and not s.flex} or set(strikes)
             rungs, listed = _marks(pairs, *scale, standard), _marks(new, *scale, set(strikes))
             before, after = [old for old, _ in rungs], [after for _, after in rungs]
             found.append(Plot(code, method.currency, before, after, [mark for (mark,) in listed]))

@@ -57,6 +57,7 @@ def _expire(work: Work, closed: DayClosed) -> None:
                 one.record(ContractDelisted(end, code, "expired"))
                 work.save(one)
                 closed.expired += 1
+        work.release(code)
 
 
 def _delist_unwanted_futures(work: Work, closed: DayClosed) -> None:

@@ -9,12 +9,12 @@ from msgspec.structs import asdict, replace
 
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
-from exday.domain.contracts import Figures, product_of
+from exday.domain.contracts import product_of
 from exday.domain.errors import BadInput, Conflict, Refusal
 from exday.domain.factors import Prices
 from exday.domain.inputs import FairValuesFile
 from exday.domain.notice import Notice
-from exday.domain.views import Cash, Change, Result
+from exday.domain.views import AdjustedSeries, Cash, Change, Result
 from exday.projections import actions, cash, results
 from exday.projections.reader import Reader
 from exday.usecases import announcing, applying, breaks, given, listing, loading, margins
@@ -171,17 +171,22 @@ def _in_order(work: Work, was: ActionState, typed: dict[str, Prices], wish: Corr
         work, codes, {(s.ex_date, code) for s in actions.action_states(before).values() for code in s.margined}
     )
     breaks.review(work, codes, set(touched))
-    result = results.select(work.reader, work.states()[id])
+    result = results.assemble(work.reader, work.states()[id], lambda code: _adjusted(work, code, id))
     result.warnings += warnings
     if later or wish:
         result.redone = [state.id for state in later]
-        result.changes = _changes(before, work, list(touched.values()))
+        result.changes = [change for state in touched.values() for change in _changes(before, work, state)]
         result.booked = cash.select(work.reader, after=before.position)
     if later and not wish:
         result.warnings.append(
             f"It goes before actions that were already applied. They are redone: {', '.join(result.redone)}."
         )
     return result
+
+
+def _adjusted(work: Work, code: str, action: str) -> list[AdjustedSeries]:
+    steps = ((id, one.listing, one.adjustment(action)) for id, one in work.series_of(code).items())
+    return [results.adjusted_series(id, listing, step) for id, listing, step in steps if step]
 
 
 def _take_back(work: Work, state: ActionState, wish: Correction) -> None:
@@ -234,12 +239,7 @@ def _tidy_ladders(work: Work, was: ActionState) -> None:
         listing.settle_ladder(work, code, was.ex_date, [all_series[id].listing for id in ids if id in all_series])
 
 
-def _changes(before: Reader, work: Work, touched: list[ActionState]) -> list[Change]:
-    def figures(reader: Reader, state: ActionState) -> dict[str, Figures]:
-        return {series.id: series.after for series in results.select(reader, state).series}
-
-    states, found = work.states(), []
-    for state in touched:
-        was, now = figures(before, state), figures(work.reader, states[state.id])
-        found += [Change(state.id, id, was.get(id), now.get(id)) for id in was | now if was.get(id) != now.get(id)]
-    return found
+def _changes(before: Reader, work: Work, state: ActionState) -> list[Change]:
+    was = {s.id: s.after for s in results.select(before, state).series}
+    now = {s.id: s.after for code in sorted(work.states()[state.id].adjusted) for s in _adjusted(work, code, state.id)}
+    return [Change(state.id, id, was.get(id), now.get(id)) for id in was | now if was.get(id) != now.get(id)]

@@ -1,11 +1,11 @@
 """One command: one transaction, in which events and projections are written together."""
 
-import uuid
+import os
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from decimal import localcontext
-from itertools import groupby
 from typing import TypeVar
 
 from exday.domain import action, product
@@ -19,18 +19,18 @@ from exday.domain.numbers import EXACT
 from exday.domain.product import Product
 from exday.domain.series import ContractSeries
 from exday.domain.views import Action, Result
-from exday.infrastructure.proofs import stored_tree
 from exday.infrastructure.store import replies
 from exday.infrastructure.store.database import ConnectionLost, Database
-from exday.infrastructure.store.mapper import Stamp, Writer, to_event
+from exday.infrastructure.store.mapper import Stamp, to_event
 from exday.infrastructure.writers.json_text import to_json
 from exday.projections import actions, follower, tasks
+from exday.projections.pending import PendingLog
 from exday.projections.reader import Reader
 
 T = TypeVar("T")
 Progress = Callable[[str, int, int], None]
 
-BATCH = 10_000
+DAILY = "daily:"
 TRIES = 5
 
 
@@ -41,22 +41,32 @@ class Work:
         self, database: Database, stamp: Stamp, identity: Identity, dry_run: bool, progress: Progress | None
     ) -> None:
         self.identity, self.dry_run = identity, dry_run
-        self._database, self._stamp, self._writer = database, stamp, Writer(stamp)
         self.progress: Progress = progress or (lambda *_: None)
         self.today = stamp.recorded_at.date()
-        self.start: int = database.query("SELECT max(position) FROM commands")[0][0] or 0
-        self.position = self.start
-        self._unwritten: list[tuple[int, str, int, Event]] = []
-        self._versions: dict[str, int] = {}
+        self._database, self._command = database, stamp.command
+        self._log = PendingLog(database, stamp)
+        self.start = self._log.position
+        self._series: dict[str, dict[str, ContractSeries]] = {}
+        self._states: dict[str, ActionState] | None = None
+
+    @property
+    def position(self) -> int:
+        return self._log.position
 
     @property
     def reader(self) -> Reader:
         """The store with all that this command has done so far."""
-        self._flush()
+        self._log.flush()
         return Reader(self._database, self.position)
 
+    def reader_of(self, code: str) -> Reader:
+        """For reading one product. What this command has done to others may not be written yet."""
+        return self.reader if self._log.holds(code) else Reader(self._database, self.position)
+
     def states(self) -> dict[str, ActionState]:
-        return actions.action_states(self.reader)
+        if self._states is None:
+            self._states = actions.action_states(self.reader)
+        return self._states
 
     def find(self, text: str) -> str:
         return actions.find(self.states(), text).id
@@ -65,88 +75,79 @@ class Work:
         return tasks.action_view(self.reader, self.states()[id])
 
     def action(self, id: str) -> CorporateAction:
-        return CorporateAction.replay(action.PREFIX + id, self._stream(action.PREFIX + id))
+        return CorporateAction.replay(action.PREFIX + id, self._stream(self.reader, action.PREFIX + id))
 
     def product(self, code: str) -> Product:
-        return Product.replay(product.PREFIX + code, self._stream(product.PREFIX + code))
+        return Product.replay(product.PREFIX + code, self._stream(self.reader_of(code), product.PREFIX + code))
+
+    def _stream(self, reader: Reader, stream: str) -> list[Event]:
+        if self._log.is_known_to_be_empty(stream):
+            return []
+        return [
+            to_event(*row)
+            for row in reader.query("SELECT type, state FROM log WHERE stream = ? ORDER BY version", stream)
+        ]
 
     def series_of(self, code: str) -> dict[str, ContractSeries]:
-        """All of a product's series, from one query."""
-        self._flush()
-        sql = "SELECT stream, type, state FROM log WHERE stream > ? AND stream < ? ORDER BY stream, version"
-        return {
-            id: ContractSeries.replay(id, (to_event(topic, state) for _, topic, state in rows))
-            for id, rows in groupby(self._database.query(sql, *id_range(code)), key=lambda row: row[0])
-        }
+        """All of a product's series, from one query. They are the same objects each time, until `release`."""
+        if code not in self._series:
+            sql = "SELECT stream, type, state FROM log WHERE stream > ? AND stream < ? ORDER BY stream, version"
+            streams: dict[str, list[Event]] = defaultdict(list)
+            for id, topic, state in self.reader_of(code).query(sql, *id_range(code)):
+                streams[id].append(to_event(topic, state))
+            self._series[code] = {id: ContractSeries.replay(id, events) for id, events in streams.items()}
+        return self._series[code]
 
-    def _stream(self, stream: str) -> list[Event]:
-        self._flush()
-        rows = self._database.query("SELECT type, state FROM log WHERE stream = ? ORDER BY version", stream)
-        return [to_event(*row) for row in rows]
+    def release(self, code: str) -> None:
+        """A command that goes through the whole market lets go of each product when it is done with it."""
+        self._series.pop(code, None)
+
+    def expect(self, codes: Sequence[str]) -> None:
+        """These products are about to be loaded: one look-up then spares two for each."""
+        self._log.look_up([prefix + code for code in codes for prefix in (product.PREFIX, DAILY)])
 
     def save(self, *aggregates: Aggregate) -> None:
         for aggregate in aggregates:
-            events = aggregate.take_unsaved()
-            for version, event in enumerate(events, aggregate.version - len(events) + 1):
-                self._add(aggregate.id, version, event)
+            if events := aggregate.take_unsaved():
+                self._log.add(aggregate.id, aggregate.version - len(events), events)
+                if type(aggregate) is CorporateAction:
+                    self._states = None
 
-    def list_series(self, code: str, listings: Sequence[NewSeriesListed]) -> list[str]:
-        """Begin a stream for each, under the product's next numbers."""
+    def list_series(self, code: str, listings: Sequence[NewSeriesListed], after: int | None = None) -> list[str]:
+        """Begin a stream for each, under the product's next numbers: `after` so many, where the caller has counted."""
         if not listings:
             return []
-        last = self.reader.query("SELECT count(*) FROM series WHERE id > ? AND id < ?", *id_range(code))
-        first = (last[0][0] if last else 0) + 1
-        ids = [series_id(code, number) for number in range(first, first + len(listings))]
-        for id, listing in zip(ids, listings, strict=True):
-            self._add(id, 1, listing)
+        if after is None:
+            counted = self.reader_of(code).query("SELECT count(*) FROM series WHERE id > ? AND id < ?", *id_range(code))
+            after = counted[0][0] if counted else 0
+        ids = [series_id(code, number) for number in range(after + 1, after + len(listings) + 1)]
+        self._log.begin(ids, listings)
+        if code in self._series:
+            new = {id: ContractSeries.replay(id, [listing]) for id, listing in zip(ids, listings, strict=True)}
+            self._series[code] = self._series[code] | new
         return ids
 
     def record_daily(self, event: DailyEvent) -> None:
-        self.append(f"daily:{event.product}", event)
-
-    def next_version(self, stream: str) -> int:
-        if stream not in self._versions:
-            rows = self._database.query("SELECT max(version) FROM log WHERE stream = ?", stream)
-            self._versions[stream] = rows[0][0] or 0
-        return self._versions[stream] + 1
+        self.append(DAILY + event.product, event)
 
     def append(self, stream: str, event: Event) -> None:
         """Add to a stream that no aggregate replays."""
-        self._versions[stream] = version = self.next_version(stream)
-        self._add(stream, version, event)
-
-    def _add(self, stream: str, version: int, event: Event) -> None:
-        self.position += 1
-        self._unwritten.append((self.position, stream, version, event))
-        if len(self._unwritten) >= BATCH:
-            self._flush()
-
-    def _flush(self) -> None:
-        if self._unwritten:
-            batch, self._unwritten, state = self._unwritten, [], self._writer.state
-            stored_tree.append(
-                self._database, [(stream, version, type(e).__name__, state(e), at) for at, stream, version, e in batch]
-            )
-            follower.write(
-                self._database, follower.rows_of(((at, stream, e) for at, stream, _, e in batch), lambda _: self._stamp)
-            )
+        self._log.add(stream, self._log.version(stream), [event])
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """A step that may be refused without undoing the rest of the command."""
-        self._flush()
-        position = self.position
         try:
-            with self._database.savepoint():
+            with self._log.savepoint():
                 yield
         except BaseException:
-            self.position, self._unwritten, self._versions = position, [], {}
+            self._series, self._states = {}, None
             raise
 
     def complete(self, name: str) -> None:
         end = CommandCompleted(self.today, name, self.start + 1, self.identity.token)
-        self._add(f"command:{self._stamp.command}", 1, end)
-        self._flush()
+        self._log.add(f"command:{self._command}", 0, [end])
+        self._log.flush()
 
 
 class Undo(Exception):
@@ -166,7 +167,7 @@ def execute(
 
     If the connection is lost, the command starts again; the log then tells whether its commit had landed.
     """
-    command = uuid.uuid4().hex[:16]
+    command = os.urandom(8).hex()
     answers: list[T] = []
     for tries_left in reversed(range(TRIES)):
         try:

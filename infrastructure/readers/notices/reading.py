@@ -8,7 +8,6 @@ from exday.infrastructure.readers.notices.action_file import looks_like_action_f
 from exday.infrastructure.readers.notices.labels import HEAD, looks_like_notice
 from exday.infrastructure.readers.notices.passage import Passage
 from exday.infrastructure.readers.notices.pdf import is_pdf, pdf_text
-from exday.infrastructure.readers.notices.prose import read_prose
 
 MAX_BYTES = 32 << 20
 
@@ -36,12 +35,18 @@ def _read(file: File) -> NoticeReading:
     if len(file.content) > MAX_BYTES:
         raise BadInput(f"The file is over the limit of {MAX_BYTES >> 20} MB for a notice.", "Give the notice alone.")
     if is_pdf(file):
-        return read_prose(pdf_text(file))
+        return _read_prose(pdf_text(file))
     text = decode_text(file)
     if not text.strip():
         raise BadInput("The file is empty.", "Give a Eurex notice or an action file.")
     if text.lstrip().startswith("{") or looks_like_action_file(text[:HEAD]):
         return read_action_file(text)
+    return _read_prose(text)
+
+
+def _read_prose(text: str) -> NoticeReading:
+    from exday.infrastructure.readers.notices.prose import read_prose  # its patterns take 30 ms to compile
+
     return read_prose(text)
 
 

@@ -8,7 +8,6 @@ from exday.domain import inputs
 from exday.domain.errors import BadInput, Refusal
 from exday.domain.notice import Source
 from exday.domain.views import Loaded
-from exday.infrastructure.readers.data import read_data
 from exday.infrastructure.readers.files import File
 from exday.usecases.loading import book, market, reference
 from exday.usecases.loading.batch import Batch, Options
@@ -35,6 +34,8 @@ def read(files: Sequence[File]) -> list[Read]:
 
 
 def _data(file: File) -> inputs.DataFile:
+    from exday.infrastructure.readers.data import read_data
+
     try:
         return read_data(file)
     except Refusal:

@@ -32,6 +32,10 @@ class Batch:
         self.work, self.source, self.options, self.report = work, source, options, report
         self.states = work.states()
         self.products = set(series.products(work.reader))
+        self._actions: dict[str, list[ActionState]] = {}
+        for state in self.states.values():
+            for code in state.codes if state.status in ("announced", "applied") else ():
+                self._actions.setdefault(code, []).append(state)
         self._problems: list[Refusal] = []
         self._problem_count = 0
         self._kept_out: Counter[str] = Counter()
@@ -77,7 +81,7 @@ class Batch:
         return ((row.day or default, row) for row in rows)
 
     def actions_on(self, code: str) -> list[ActionState]:
-        return [s for s in self.states.values() if s.status in ("announced", "applied") and code in s.codes]
+        return self._actions.get(code, [])
 
     def late_input(self, state: ActionState, code: str, what: str) -> None:
         """An input of an applied action has changed."""

@@ -1,6 +1,7 @@
 """Series and prices: what a file adds to the record, and where the two disagree."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -8,7 +9,7 @@ from exday.domain import events as ev
 from exday.domain import inputs
 from exday.domain.errors import BadInput
 from exday.infrastructure import calendars
-from exday.projections import daily
+from exday.projections import daily, repeats
 from exday.usecases.loading.batch import Batch
 from exday.usecases.loading.disputes import guessed
 from exday.usecases.loading.product_day import ProductDayLoad
@@ -17,21 +18,39 @@ from exday.usecases.loading.reference import record_open_interest
 
 def load_series(batch: Batch, file: inputs.SeriesFile) -> None:
     done, seen = 0, set()
-    for block in file.days():
+    batch.work.expect(file.products)
+
+    def count(code: str, rows: int) -> None:
+        nonlocal done
+        done += rows
+        seen.add(code)
+        batch.work.progress(f"Loading {batch.source.name}", done, file.count)
+
+    for block in _blocks(batch, file, count):
         day = block.day or batch.options.day or batch.default_day([block.product])
         if day is None:
             raise BadInput("The file does not say which day it is of.", "Give --date.", file=batch.source.name)
         load = ProductDayLoad(batch, block, day, file.origin)
         found = load.run()
-        seen.add(block.product)
-        done += len(block.rows)
-        batch.work.progress(f"Loading {batch.source.name}", done, file.count)
+        count(block.product, len(block.rows))
         if found is None:
             continue
         prices = {id: row.price for id, row in found if row.price is not None}
-        if not file.previous_day_prices:
+        if block.quotes and not (load.recorded or load.differing) and len(prices) == len(block.rows):
+            ids = [id for id, _ in sorted(found, key=lambda pair: pair[1].line)]
+            _record_quotes(batch, day, block.quotes, ids, repeats.layout(block.quotes, ids))
+        elif not file.previous_day_prices:
             versions = guessed(load.differing) if load.own else None
-            _record_prices(batch, block.product, block.price_day or day, prices, block.close, load.complete, versions)
+            _record_prices(
+                batch,
+                block.product,
+                block.price_day or day,
+                load.recorded,
+                prices,
+                block.close,
+                load.complete,
+                versions,
+            )
         elif prices and not any(state.ex_date == day for state in batch.actions_on(block.product)):
             # On an ex-date, the previous day's prices may be adjusted ones, which must not pass for the cum day's.
             _fill_in_prices(batch, load, calendars.trading_day(day, -1), prices)
@@ -40,6 +59,27 @@ def load_series(batch: Batch, file: inputs.SeriesFile) -> None:
     if file.origin == "settlement" and file.day:
         for code in sorted(batch.products - seen):
             ProductDayLoad(batch, inputs.ProductDay(code, file.day, None, None, []), file.day, file.origin).run()
+
+
+def _blocks(batch: Batch, file: inputs.SeriesFile, count: Callable[[str, int], None]) -> Iterable[inputs.ProductDay]:
+    """The products whose rows have to be matched. The others' prices are recorded on the way."""
+    if not (file.days_unless and (day := file.day)):
+        return file.days()
+    busy = {code for s in batch.states.values() if s.status == "announced" or s.ex_date >= day for code in s.codes}
+    known = repeats.Repeats(batch.work.reader, day, [c for c in file.products if c in batch.products and c not in busy])
+
+    def take(quotes: inputs.Quotes) -> bool:
+        if found := known.ids(quotes):
+            _record_quotes(batch, day, quotes, *found)
+            count(quotes.product, len(quotes.prices))
+        return found is not None
+
+    return file.days_unless(take)
+
+
+def _record_quotes(batch: Batch, day: date, quotes: inputs.Quotes, ids: Iterable[str], layout: str) -> None:
+    prices = dict(zip(ids, quotes.prices, strict=True))
+    _record_prices(batch, quotes.product, day, None, prices, quotes.close, True, layout=layout)
 
 
 def _fill_in_prices(batch: Batch, load: ProductDayLoad, day: date, prices: dict[str, Decimal]) -> None:
@@ -51,26 +91,29 @@ def _fill_in_prices(batch: Batch, load: ProductDayLoad, day: date, prices: dict[
             f"Previous-day prices of {load.code} are left out where the row or its price differs from the record."
         )
     if prices := {id: price for id, price in prices.items() if id not in known and id not in differing}:
-        _record_prices(batch, load.code, day, prices, None, False)
+        _record_prices(batch, load.code, day, recorded, prices, None, False)
 
 
 def _record_prices(
     batch: Batch,
     code: str,
     day: date,
+    known: ev.PricesRecorded | None,
     prices: dict[str, Decimal],
     close: Decimal | None,
     complete: bool,
     versions: dict[str, int] | None = None,
+    layout: str | None = None,
 ) -> None:
-    known = daily.of_day(batch.work.reader, code, ev.PricesRecorded, day) if code in batch.products else None
     versions = {id: version for id, version in (versions or {}).items() if id in prices}
     if known:
         versions |= {id: version for id, version in (known.versions or {}).items() if id not in prices}
         prices, close, complete = known.prices | prices, close or known.close, complete or known.complete
         if (prices, close, complete, versions or None) == (known.prices, known.close, known.complete, known.versions):
             return
-    batch.work.record_daily(ev.PricesRecorded(day, code, batch.source, close, complete, prices, versions or None))
+    batch.work.record_daily(
+        ev.PricesRecorded(day, code, batch.source, close, complete, prices, versions or None, layout)
+    )
     batch.products.add(code)
     batch.count("prices", len(prices))
     if known and (prices, close) == (known.prices, known.close):
@@ -120,4 +163,6 @@ def load_contract_prices(batch: Batch, file: inputs.ContractPricesFile) -> None:
                 batch.fault(
                     row.line, f"The contract {row.contract_id} has two prices on {day}.", "Ask for one PriceType."
                 )
-        _record_prices(batch, code, day, prices, None, False)
+        _record_prices(
+            batch, code, day, daily.of_day(batch.work.reader, code, ev.PricesRecorded, day), prices, None, False
+        )

@@ -12,7 +12,6 @@ from exday.domain.inputs import ProductDay, SeriesRow
 from exday.domain.matching import Pair, match
 from exday.domain.product import Product
 from exday.domain.rules import lepo_strike
-from exday.domain.series import ContractSeries
 from exday.domain.views import Series
 from exday.projections import daily, positions, series
 from exday.usecases import announcing, breaks
@@ -26,9 +25,14 @@ class ProductDayLoad:
     def __init__(self, batch: Batch, block: ProductDay, day: date, origin: str) -> None:
         self.batch, self.work, self.block, self.code, self.day = batch, batch.work, block, block.product, day
         self.own, self.complete = origin == "table", origin == "settlement"
-        lives = series.lives(self.work.reader.on(day), self.code) if self.code in batch.products else []
+        self._before = self.work.reader_of(self.code).on(day)
+        lives = series.lives(self._before, self.code) if self.code in batch.products else []
         self.lives = {life.series.id: life for life in lives}
         self.actions = batch.actions_on(self.code)
+        self.recorded = (
+            daily.of_day(self._before, self.code, ev.PricesRecorded, block.price_day or day) if lives else None
+        )
+        """The prices that the day had before this file."""
         self.absent: list[Series] = []
         self.differing: list[Pair] = []
 
@@ -36,13 +40,10 @@ class ProductDayLoad:
     def product(self) -> Product:
         return self.work.product(self.code)
 
-    @cached_property
-    def _aggregates(self) -> dict[str, ContractSeries]:
-        return self.work.series_of(self.code)
-
     def _record(self, id: str, event: ev.Event, counted_as: str) -> None:
-        self._aggregates[id].record(event)
-        self.work.save(self._aggregates[id])
+        one = self.work.series_of(self.code)[id]
+        one.record(event)
+        self.work.save(one)
         self.batch.count(counted_as)
 
     def run(self) -> Found | None:
@@ -64,6 +65,7 @@ class ProductDayLoad:
         if self.complete:
             self._delist(matching.absent)
         announcing.tell_product(self.work, self.code, self.actions)
+        self.work.release(self.code)
         return found
 
     def _currency_fits(self) -> bool:
@@ -223,12 +225,11 @@ class ProductDayLoad:
         ]  # fmt: skip
         if any(listing.size is None for listing in listings):
             self.batch.warn(f"Some series of {self.code} have no size. They cannot be adjusted until a file gives it.")
-        ids = self.work.list_series(self.code, listings)
+        ids = self.work.list_series(self.code, listings, after=len(self.lives))
         self.batch.products.add(self.code)
         self.batch.count("listed", len(ids))
         self._note_late_series(max(row.expiry for row in new))
-        if self.lives and (gone := daily.next_complete_day(self.work.reader, self.code, self.day)):
-            self.__dict__.pop("_aggregates", None)
+        if self.lives and (gone := daily.next_complete_day(self._before, self.code, self.day)):
             for id, row in zip(ids, new, strict=True):
                 self._end(id, row.expiry, gone, "gone")
         return list(zip(ids, new, strict=True))
@@ -255,7 +256,7 @@ class ProductDayLoad:
 
     def _delist(self, absent: list[Series]) -> None:
         alive = [s for s in absent if s.expiry >= self.day]
-        held = positions.by_series(positions.held(self.work.reader.on(self.day), product=self.code)) if alive else {}
+        held = positions.by_series(positions.held(self._before, product=self.code)) if alive else {}
         for s in absent:
             if s.id in held and s.expiry >= self.day:
                 self.batch.warn(f"{s.key} ({s.id}) is gone from the exchange's file, but the book still holds it.")

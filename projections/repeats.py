@@ -1,0 +1,69 @@
+"""A product's series from one settlement file to the next. For most products, only the prices are new.
+
+The last file's ids can be taken over, without reading and matching each row, if the lines are the same but for their
+prices, and nothing has happened to any of the product's series since.
+"""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from hashlib import sha256
+
+import msgspec
+
+from exday.domain.inputs import Quotes
+from exday.projections.reader import Reader
+
+AT_ONCE = 100
+
+
+class _Prices(msgspec.Struct):
+    prices: dict[str, msgspec.Raw]
+    layout: str | None = None
+
+
+class _Stored(msgspec.Struct):
+    data: _Prices
+
+
+_read = msgspec.json.Decoder(_Stored).decode
+
+_LAST_FILE = """
+WITH codes(code) AS (VALUES {})
+SELECT code, (
+    SELECT state FROM product_days d JOIN log ON log.position = d.position
+    WHERE (product, d.type, day, d.position) = (
+        SELECT product, type, day, position FROM product_days WHERE product = code AND type = 'PricesRecorded'
+        ORDER BY day DESC, position DESC LIMIT 1
+    ) AND day < ? AND NOT EXISTS (
+        SELECT 1 FROM series WHERE id > code || '-' AND id < code || '.' AND (position > d.position OR listed > d.day)
+    ) AND NOT EXISTS (
+        SELECT 1 FROM series_changes c
+        WHERE id > code || '-' AND id < code || '.' AND (c.position > d.position OR c.day > d.day)
+    )
+) FROM codes
+"""
+
+
+def layout(quotes: Quotes, ids: Iterable[str]) -> str:
+    return sha256(f"{quotes.rest}\0{' '.join(ids)}".encode()).hexdigest()[:32]
+
+
+class Repeats:
+    """For the products of one file, in the file's order. It reads ahead, so none of them may change meanwhile."""
+
+    def __init__(self, reader: Reader, day: date, codes: Sequence[str]) -> None:
+        self._reader, self._day, self._codes = reader, day.isoformat(), codes
+        self._places = {code: place for place, code in enumerate(codes)}
+        self._ahead: dict[str, str | None] = {}
+
+    def ids(self, quotes: Quotes) -> tuple[Iterable[str], str] | None:
+        """The series of these quotes, in order, and their layout; or None if the rows have to be matched."""
+        if (place := self._places.get(quotes.product)) is None:
+            return None
+        if quotes.product not in self._ahead:
+            codes = self._codes[place : place + AT_ONCE]
+            self._ahead = dict(self._reader.query(_LAST_FILE.format(",".join(["(?)"] * len(codes))), *codes, self._day))
+        if (state := self._ahead.get(quotes.product)) is None:
+            return None
+        last = _read(state).data
+        return (last.prices, last.layout) if last.layout and last.layout == layout(quotes, last.prices) else None

@@ -1,0 +1,99 @@
+"""A settlement file's prices go to the last file's series where nothing else has changed. That must never show."""
+
+from datetime import date, timedelta
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from exday import Exday, File, Refusal
+from exday.projections.repeats import Repeats
+from support import action, call, factor, series
+
+MONDAY = date(2026, 6, 15)
+
+
+def settlement(day, *lines, close="40.00"):
+    """Each line is a call's strike, version, size and price. They expire on Thursday."""
+    rows = "".join(f"S;C;{k};{version};A;{size};S;A;;N;{price};0.5;0\n" for k, version, size, price in lines)
+    trailer = f"*EOF*;P;{len(lines)};{day:%Y%m%d};EUREX;EUREX;;SETTLEMENT PRICE CONFIG\n"
+    return File("settlement.txt", f"P;OPT;0.01;0.01;EUR;T\nE;26;6;26;6;18;{close}\n{rows}{trailer}".encode())
+
+
+@pytest.fixture
+def taken(monkeypatch):
+    """For each product that was looked at, whether its rows were spared."""
+    found, ids = [], Repeats.ids
+    monkeypatch.setattr(Repeats, "ids", lambda *given: (found.append(bool(answer := ids(*given))), answer)[1])
+    return found
+
+
+def prices(store, day):
+    return {f"{s.strike:f}": f"{s.settlement_price:f}" for s in store.series(as_of=day)}
+
+
+def test_prices_follow_their_lines_whatever_the_order(store, taken):
+    days = [MONDAY + timedelta(n) for n in range(4)]
+    for day, lines in zip(
+        days, [[(30, 1), (40, 2)], [(30, 3), (40, 4)], [(40, 5), (30, 6)], [(40, 7), (30, 8)]], strict=True
+    ):
+        store.load(settlement(day, *((strike, 0, 100, price) for strike, price in lines)))
+
+    assert taken == [False, True, False, True]
+    assert [prices(store, day) for day in days[1:]] == [
+        {"30.00": "3.00", "40.00": "4.00"}, {"30.00": "6.00", "40.00": "5.00"}, {"30.00": "8.00", "40.00": "7.00"},
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize(("price", "close"), [("-1", "40"), ("1e3", "40"), ("1", "x")])
+def test_a_bad_figure_is_refused_with_its_line_all_the_same(store, price, close):
+    store.load(settlement(MONDAY, (30, 0, 100, 1)))
+
+    with pytest.raises(Refusal, match=r"settlement.txt, line [23]"):
+        store.load(settlement(MONDAY + timedelta(1), (30, 0, 100, price), close=close))
+
+
+DAYS = st.integers(0, 4).map(lambda n: MONDAY + timedelta(n))
+LADDERS = [[(30, 0, 100), (40, 0, 100)]] * 4 + [
+    [(30, 0, 100)],
+    [(15, 1, 200), (20, 1, 200)],
+    [(30, 0, 50), (40, 0, 100)],
+]
+STEPS = st.one_of(
+    *[st.tuples(st.just("file"), DAYS, st.sampled_from(LADDERS), st.sampled_from(["1", "2", "3", ""]))] * 4,
+    st.tuples(st.sampled_from(["table", "close", "announce", "adjust", "withdraw"]), DAYS, st.none(), st.none()),
+)
+
+
+def _play(path, steps):
+    with Exday(path) as store:
+        said = []
+        for kind, day, ladder, price in steps:
+            try:
+                if kind == "file":
+                    said.append(
+                        store.load(settlement(day, *((*line, price and f"{price}.{line[0]}") for line in ladder)))
+                    )
+                elif kind == "table":
+                    store.load(series(call("50.00", expiry="2026-06-18"), date=day))
+                elif kind == "close":
+                    store.close_day(day)
+                elif kind == "announce":
+                    store.announce(action(factor("0.5"), ex_date=day))
+                else:
+                    store.adjust("OPT") if kind == "adjust" else store.correct("OPT", withdraw=True, reason="no")
+            except Refusal as refusal:
+                said.append(str(refusal))
+        return said, [(e.stream, e.type, e.data) for e in store.events() if e.type != "CommandCompleted"]
+
+
+@settings(max_examples=150)
+@given(steps=st.lists(STEPS, min_size=3, max_size=9), in_order=st.booleans())
+def test_the_log_is_the_same_as_if_every_row_were_matched(tmp_path_factory, steps, in_order):
+    folder, steps = tmp_path_factory.mktemp("repeats"), sorted(steps, key=lambda s: s[1]) if in_order else steps
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Repeats, "ids", lambda *_: None)
+        matched = _play(folder / "matched.db", steps)
+
+    assert _play(folder / "spared.db", steps) == matched
