@@ -23,17 +23,22 @@ class ContractSeries(Aggregate):
         self.delistings: list[ev.ContractDelisted] = []
 
     def apply(self, event: ev.Event) -> None:
+        """First the events of every adjustment, which come by the ten thousand: `match` is several times slower."""
+        if type(event) is ev.NewSeriesListed:
+            self.listing, self.listed_on, self.provisional = event, event.effective, event.provisional
+        elif type(event) is ev.CorporateActionAnnounced:
+            self.announced.add(event.action)
+        elif type(event) is ev.PositionsSnapshotted:
+            self.holdings[event.action] = event.holdings
+        elif type(event) is ev.SeriesAdjusted:
+            self.steps.append(event)
+        elif type(event) is not ev.VersionIncremented:  # the adjustment has the new version too
+            self._apply_other(event)
+
+    def _apply_other(self, event: ev.Event) -> None:
         match event:
-            case ev.NewSeriesListed():
-                self.listing, self.listed_on, self.provisional = event, event.effective, event.provisional
-            case ev.CorporateActionAnnounced():
-                self.announced.add(event.action)
-            case ev.PositionsSnapshotted():
-                self.holdings[event.action] = event.holdings
-            case ev.SeriesAdjusted() | ev.SeriesRestated():
+            case ev.SeriesRestated():
                 self.steps.append(event)
-            case ev.VersionIncremented():
-                pass  # the adjustment has the new version too
             case ev.AnnouncementWithdrawn():
                 self.announced.discard(event.action)
                 self.suspended_for.discard(event.action)

@@ -1,6 +1,6 @@
 """The cash ledger. A correction adds a reversal and a new row; nothing is changed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import get_args
@@ -23,21 +23,14 @@ CASH = Table(
 _Paying = ev.SeriesAdjusted | ev.VariationMarginBooked | ev.AdjustmentReversed | ev.VariationMarginReversed
 
 
-def _rows(position: int, stream: str, e: _Paying) -> Iterator[Row]:
-    reversal = int(isinstance(e, ev.AdjustmentReversed | ev.VariationMarginReversed))
-    for p in e.payments:
-        yield (
-            str(e.effective),
-            p.account,
-            stream,
-            e.product,
-            p.kind,
-            str(p.amount),
-            p.currency,
-            e.action,
-            reversal,
-            position,
-        )
+def _rows(position: int, stream: str, e: _Paying) -> list[Row]:
+    if not e.payments:
+        return []
+    day, reversal = str(e.effective), int(isinstance(e, ev.AdjustmentReversed | ev.VariationMarginReversed))
+    return [
+        (day, p.account, stream, e.product, p.kind, str(p.amount), p.currency, e.action, reversal, position)
+        for p in e.payments
+    ]
 
 
 FEEDS: list[Feed] = [(CASH, get_args(_Paying), _rows)]

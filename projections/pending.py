@@ -11,7 +11,7 @@ from exday.infrastructure.store.mapper import Stamp, encode, template
 from exday.projections import follower
 from exday.projections.follower import Placed
 
-BATCH = 10_000
+BATCH = 5000
 PRICES_PER_EVENT = 10
 """So many prices of a day weigh on a batch as one small event does."""
 LOOK_UPS = 400

@@ -39,21 +39,24 @@ def _listing(position: int, stream: str, e: ev.NewSeriesListed) -> tuple[Row]:
     )  # fmt: skip
 
 
-def _change(position: int, stream: str, event: ev.ProductEvent) -> Iterator[Row]:
-    data = None
-    if isinstance(event, ev.SeriesAdjusted | ev.SeriesRestated):
-        data = encode(event).decode()
-    elif isinstance(event, ev.ContractDelisted):
-        data = event.reason
-    yield stream, position, _iso(event.effective), type(event).__name__, getattr(event, "action", None), data
+def _step(position: int, stream: str, e: ev.SeriesAdjusted | ev.SeriesRestated) -> tuple[Row]:
+    return ((stream, position, _iso(e.effective), type(e).__name__, getattr(e, "action", None), encode(e).decode()),)
+
+
+def _change(position: int, stream: str, e: ev.ProductEvent) -> tuple[Row]:
+    reason = e.reason if type(e) is ev.ContractDelisted else None
+    return ((stream, position, _iso(e.effective), type(e).__name__, getattr(e, "action", None), reason),)
 
 
 _CHANGING = (
-    ev.SeriesAdjusted, ev.AdjustmentReversed, ev.SeriesRestated, ev.SeriesSuspended, ev.TradingResumed,
-    ev.AnnouncementWithdrawn, ev.SeriesConfirmed, ev.ListingBackdated, ev.SeriesReinstated, ev.ContractDelisted,
-    ev.DelistingReversed,
+    ev.AdjustmentReversed, ev.SeriesSuspended, ev.TradingResumed, ev.AnnouncementWithdrawn, ev.SeriesConfirmed,
+    ev.ListingBackdated, ev.SeriesReinstated, ev.ContractDelisted, ev.DelistingReversed,
 )  # fmt: skip
-FEEDS: list[Feed] = [(LISTINGS, (ev.NewSeriesListed,), _listing), (CHANGES, _CHANGING, _change)]
+FEEDS: list[Feed] = [
+    (LISTINGS, (ev.NewSeriesListed,), _listing),
+    (CHANGES, (ev.SeriesAdjusted, ev.SeriesRestated), _step),
+    (CHANGES, _CHANGING, _change),
+]
 
 
 class Life(msgspec.Struct, gc=False):
@@ -94,24 +97,11 @@ def lives(reader: Reader, product: str, only: Collection[str] = ()) -> list[Life
     ):
         changes[row[0]].append(row)
     found = []
-    for row in reader.query(f"SELECT * FROM series {where} ORDER BY id", *bounds):
-        (
-            id,
-            _,
-            listed,
-            expiry,
-            right,
-            strike,
-            version,
-            size,
-            currency,
-            flex,
-            style,
-            settlement,
-            lepo,
-            provisional,
-            by,
-        ) = row
+    columns = (
+        "id, listed, expiry, call_put, strike, version, size, currency, flex, style, settlement, lepo, provisional"
+    )
+    for row in reader.query(f"SELECT {columns}, action FROM series {where} ORDER BY id", *bounds):
+        id, listed, expiry, right, strike, version, size, currency, flex, style, settlement, lepo, provisional, by = row
         series = Series(
             id, product, _date(expiry), right, strike and _decimal(strike), version, size and _decimal(size), None,
             currency, flex == 1, "provisional" if provisional else "active", style, settlement, lepo == 1,

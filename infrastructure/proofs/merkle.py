@@ -7,7 +7,7 @@ Span = tuple[int, int]
 """The leaves from one index up to, but not including, another."""
 
 
-def leaf_hashes(events: Iterable[tuple[str, int, str, bytes, object]]) -> list[bytes]:
+def leaf_hashes(events: Iterable[tuple[str, int, str, bytes | bytearray, object]]) -> list[bytes]:
     """No stream or type holds a line feed, so the four parts cannot be confused. The fifth is not hashed."""
     return [sha256(f"\0{stream}\n{n}\n{topic}\n".encode() + state).digest() for stream, n, topic, state, _ in events]
 

@@ -15,7 +15,7 @@ FORMAT = 2
 """The version of the store's layout. Format 1 lacks the service's tables, and gets them when they are first needed."""
 
 Row = tuple[Any, ...]
-Appended = tuple[str, int, str, bytes, int]
+Appended = tuple[str, int, str, bytes | bytearray, int]
 """An event as it is written: stream, version, type, state and position."""
 
 

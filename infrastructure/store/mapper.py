@@ -41,9 +41,9 @@ class Stored(Stamp, frozen=True, kw_only=True):
 read_stored = msgspec.json.Decoder(Stored).decode
 
 
-def template(stamp: Stamp) -> bytes:
-    """`template % encode(event)` is the stored state of an event of this command."""
-    return encode(stamp)[:-1].replace(b"%", b"%%") + b',"data":%b}'
+def template(stamp: Stamp) -> bytearray:
+    """`template % encode(event)` is an event's stored state. sqlite3 binds a bytearray faster than bytes."""
+    return bytearray(encode(stamp)[:-1].replace(b"%", b"%%") + b',"data":%b}')
 
 
 def data_of(state: str) -> str:

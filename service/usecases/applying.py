@@ -106,6 +106,7 @@ def _adjust_product(
     announcing.tell(state, scope.series)
     share = Underlying(method.isin, state.notice.company)
     changed = terms.underlying(share)
+    sizes: dict[Decimal, Decimal] = {}
     for done, one in enumerate(scope.series, 1):
         underlying = one.underlying_before(state.ex_date) if one.steps else None
         if underlying and underlying.basket and method.treatment == "ratio" and terms.kind != "published_factor":
@@ -121,16 +122,18 @@ def _adjust_product(
             )  # fmt: skip
         except Refusal as refusal:
             raise type(refusal)(f"{one}: {refusal.cause}", refusal.remedy) from None
-        exact = before.size / method.r
-        if before.strike is not None and not one.listing.lepo and abs(step.after.size - exact) > exact * LARGE_ROUNDING:
-            notes.warnings.append(
-                f"Large rounding in {scope.code}: the size {before.size:f} becomes {step.after.size:f} instead of "
-                f"{exact:.4f}, a {'loss' if step.after.size < exact else 'gain'} of "
-                f"{abs(step.after.size / exact - 1):.1%} for the holder. The equalisation payment makes up for it."
-            )
+        if before.strike is not None and not one.listing.lepo:
+            sizes[before.size] = step.after.size
         work.save(one)
         if done % 500 == 0 or done == len(scope.series):
             work.progress(f"Adjusting {scope.code}", done, len(scope.series))
+    for old, new in sizes.items():
+        if abs(new - (exact := old / method.r)) > exact * LARGE_ROUNDING:
+            notes.warnings.append(
+                f"Large rounding in {scope.code}: the size {old:f} becomes {new:f} instead of {exact:.4f}, a "
+                f"{'loss' if new < exact else 'gain'} of {abs(new / exact - 1):.1%} for the holder. "
+                "The equalisation payment makes up for it."
+            )
 
 
 def _some(series: list[ContractSeries]) -> str:
