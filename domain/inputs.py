@@ -52,6 +52,7 @@ class ProductDay(Struct):
     price_day: date | None = None
     """The day that the prices belong to, where the file says that it is not `day`."""
     quotes: Quotes | None = None
+    """From `days_unless`, where they are known to give the rows' prices."""
 
 
 class SeriesFile(Struct, kw_only=True):

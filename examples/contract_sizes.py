@@ -14,7 +14,7 @@ class ContractSizes(Projection):
     name = "contract-sizes"
     types = (
         "NewSeriesListed", "ListingBackdated", "SeriesAdjusted", "SeriesRestated", "AdjustmentReversed",
-        "ContractDelisted", "SeriesReinstated",
+        "ContractDelisted", "SeriesReinstated", "DelistingReversed",
     )  # fmt: skip
 
     def setup(self) -> None:
@@ -47,6 +47,8 @@ class ContractSizes(Projection):
                 self.execute("INSERT INTO delistings VALUES (?, ?, ?, ?)", series, day, data["reason"], action)
             case "SeriesReinstated":
                 self.execute("DELETE FROM delistings WHERE series = ? AND reason IN ('gone', 'withdrawn')", series)
+            case "DelistingReversed":
+                self.execute("DELETE FROM delistings WHERE series = ? AND reason = 'no_open_interest'", series)
 
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def read_settlement_file(name: str, text: str) -> SeriesFile:
     day, end = _trailer(name, text, count)
     blocks = _blocks(name, text, end)
 
-    def days(take: Callable[[Quotes], bool] = lambda _: False) -> Iterator[ProductDay]:
+    def days(take: Callable[[Quotes], bool] | None = None) -> Iterator[ProductDay]:
         return _Parser(name, text, day).days(blocks, take)
 
     return SeriesFile(origin="settlement", days=days, days_unless=days, count=count, products=list(blocks), day=day)
@@ -103,10 +103,10 @@ class _Parser:
         self._faults = Faults(name)
         self._amounts, self._traits, self._expiries = Memo(_amount), Memo(_traits), Memo(_expiry)
 
-    def days(self, blocks: dict[str, list[_Block]], take: Callable[[Quotes], bool]) -> Iterator[ProductDay]:
+    def days(self, blocks: dict[str, list[_Block]], take: Callable[[Quotes], bool] | None) -> Iterator[ProductDay]:
         for code, places in blocks.items():
-            quotes = self._quotes(code, places)
-            if quotes and not self._faults and take(quotes):
+            quotes = self._quotes(code, places) if take else None
+            if take and quotes and not self._faults and take(quotes):
                 continue
             product = ProductDay(code, self._day, None, None, [])
             closes: set[Decimal | None] = set()

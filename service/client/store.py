@@ -65,7 +65,7 @@ class Store:
         self._identity, self._once, self._written = identity, once, seen
 
     def _command(self, name: str, decide: Callable[["Work"], T], dry_run: bool = False, role: Role = "operator") -> T:
-        from exday.usecases.work import execute
+        from exday.usecases.executing import execute
 
         self.changed, who = False, self.whoami()
         who.require(role)

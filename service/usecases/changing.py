@@ -9,7 +9,7 @@ from exday.domain.views import Break, Result
 from exday.infrastructure.readers.files import File
 from exday.infrastructure.store.mapper import data_of, encode
 from exday.projections import trail
-from exday.usecases import announcing, breaks, correcting, given, loading
+from exday.usecases import announcing, breaks, correcting, given, loading, ordering
 from exday.usecases.work import Work
 
 Outcome = Result | Break
@@ -45,7 +45,7 @@ def carry_out(work: Work, wish: Request) -> Outcome:
     if wish.command == "adjust":
         return correcting.adjust(work, wish.subject, wish.prices, files, wish.cum_day)
     filed = announcing.read(_file(wish.notice), wish.cum_day) if wish.notice else None
-    correction = correcting.Correction(wish.reason, wish.withdraw, filed, wish.cum_day, wish.prices, files)
+    correction = ordering.Correction(wish.reason, wish.withdraw, filed, wish.cum_day, wish.prices, files)
     return correcting.correct(work, wish.subject, correction)
 
 

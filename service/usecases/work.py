@@ -1,12 +1,8 @@
-"""One command: one transaction, in which events and projections are written together."""
+"""What a use case decides with: the store as this command has left it so far, and a way to add events."""
 
-import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import UTC, datetime
-from decimal import localcontext
-from typing import TypeVar
 
 from exday.domain import action, product
 from exday.domain.access import Identity
@@ -15,23 +11,18 @@ from exday.domain.action_state import ActionState
 from exday.domain.aggregate import Aggregate
 from exday.domain.contracts import id_range, series_id
 from exday.domain.events import CommandCompleted, DailyEvent, Event, NewSeriesListed
-from exday.domain.numbers import EXACT
 from exday.domain.product import Product
 from exday.domain.series import ContractSeries
-from exday.domain.views import Action, Result
-from exday.infrastructure.store import replies
-from exday.infrastructure.store.database import ConnectionLost, Database
+from exday.domain.views import Action
+from exday.infrastructure.store.database import Database
 from exday.infrastructure.store.mapper import Stamp, to_event
-from exday.infrastructure.writers.json_text import to_json
-from exday.projections import actions, follower, tasks
+from exday.projections import actions, tasks
 from exday.projections.pending import PendingLog
 from exday.projections.reader import Reader
 
-T = TypeVar("T")
 Progress = Callable[[str, int, int], None]
 
 DAILY = "daily:"
-TRIES = 5
 
 
 class Work:
@@ -152,50 +143,3 @@ class Work:
 
 class Undo(Exception):
     """Leaves a transaction or an attempt with nothing stored."""
-
-
-def execute(
-    database: Database,
-    name: str,
-    who: Identity,
-    decide: Callable[[Work], T],
-    dry_run: bool,
-    progress: Progress | None,
-    once: replies.Once | None = None,
-) -> tuple[T, bool]:
-    """The answer, and whether anything was stored. A dry run does all the same work and rolls it back.
-
-    If the connection is lost, the command starts again; the log then tells whether its commit had landed.
-    """
-    command = os.urandom(8).hex()
-    answers: list[T] = []
-    for tries_left in reversed(range(TRIES)):
-        try:
-            with localcontext(EXACT), database.transaction(follower.STORE_TABLES):
-                if answers and database.query("SELECT 1 FROM log WHERE stream = ?", f"command:{command}"):
-                    break
-                if once:
-                    replies.check_unused(database, once)
-                work = Work(database, Stamp(_now(database), who.name, command), who, dry_run, progress)
-                answers.append(answer := decide(work))
-                if dry_run and isinstance(answer, Result):
-                    answer.dry_run = True
-                if dry_run or not (once or work.position > work.start):
-                    raise Undo
-                if once:
-                    replies.keep(database, once, to_json(answer).decode())
-                if work.position > work.start:
-                    work.complete(name)
-            return answer, work.position > work.start
-        except Undo:
-            return answers[-1], False
-        except ConnectionLost:
-            if not tries_left:
-                raise
-    return answers[-1], True
-
-
-def _now(database: Database) -> datetime:
-    """Never before the last command, so that a time names one position even if a clock is set back."""
-    last = database.query("SELECT max(recorded_at) FROM commands")[0][0]
-    return max(datetime.now(UTC), datetime.fromisoformat(last)) if last else datetime.now(UTC)

@@ -10,7 +10,6 @@ import pytest
 import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from msgspec.structs import replace
 
 from exday.domain.contracts import Key, ProductDetails
 from exday.domain.errors import BadRows, Refusal
@@ -68,7 +67,7 @@ def read(content):
 
 def rows(content):
     found = read(content)
-    return [replace(day, quotes=None) for day in found.days()] if isinstance(found, SeriesFile) else found.rows
+    return list(found.days()) if isinstance(found, SeriesFile) else found.rows
 
 
 def refusal(content):

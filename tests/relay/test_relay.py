@@ -1,62 +1,13 @@
-import asyncio
 import json
-import socket
 import subprocess
 import sys
-import sysconfig
-import time
-from pathlib import Path
 
-import nats
 import pytest
 from cloudevents.core.formats.json import JSONFormat
 
 from exday import Exday, File, Refusal
-from servers import free_port
+from servers import Broker, until
 from support import action, call, factor, last_position, series
-
-
-def until(condition):
-    for _ in range(1200):
-        if condition():
-            return
-        time.sleep(0.05)
-    pytest.fail("waited for a minute")
-
-
-class Broker:
-    def __init__(self, folder):
-        self.port, self.folder, self.process = free_port(), folder, None
-        self.url = f"nats://relay:s3cret@127.0.0.1:{self.port}"
-
-    def start(self):
-        settings = self.folder / "nats.conf"
-        settings.write_text("max_payload: 8192\n")
-        program = Path(sysconfig.get_path("scripts"), "nats-server")
-        options = ["-js", "-a", "127.0.0.1", "-p", str(self.port), "-sd", self.folder, "-c", settings]
-        self.process = subprocess.Popen(
-            [program, *options, "--user", "relay", "--pass", "s3cret"], stderr=subprocess.DEVNULL
-        )
-
-        def listening():
-            with socket.socket() as probe:
-                return probe.connect_ex(("127.0.0.1", self.port)) == 0
-
-        until(listening)
-
-    def stop(self):
-        if self.process:
-            self.process.terminate()
-            self.process.wait()
-
-    def messages(self):
-        async def read():
-            async with await nats.connect(self.url) as client:
-                stream = client.jetstream()
-                last = (await stream.stream_info("exday")).state.last_seq
-                return [await stream.get_msg("exday", n) for n in range(1, last + 1)]
-
-        return asyncio.run(read())
 
 
 @pytest.fixture

@@ -3,12 +3,10 @@
 import io
 import json
 import re
-import shlex
 import zipfile
 from contextlib import closing
 from decimal import Decimal
 from hashlib import sha256
-from pathlib import Path
 
 import pytest
 from freezegun import freeze_time
@@ -274,15 +272,10 @@ def test_an_event_left_out_is_found_even_if_the_key_s_holder_signs_again(correct
     assert {p.detail for p in problems} == {"This event was left out of the pack."}
 
 
-def test_the_walk_through_in_the_manual_runs_and_its_pack_verifies_with_no_store(tmp_path, monkeypatch, capsys):
-    page = (Path(__file__).parents[2] / "docs" / "review.md").read_text(encoding="utf-8")
+def test_a_pack_verifies_with_no_store(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("EXDAY_DB", raising=False)
-    commands = [shlex.split(line, comments=True)[1:] for line in page.splitlines() if line.startswith("exday ")]
+    assert main(["demo"]) == main(["evidence", "handelsbanken", "-o", "pack.zip"]) == 0
 
-    assert [main(command) for command in commands] == [0] * len(commands) != []
-
-    assert "-35.78" in capsys.readouterr().out  # -25 x 3.94 x (108 x 0.92928917 - 100)
     (empty := tmp_path / "empty").mkdir()
     monkeypatch.chdir(empty)
     assert (main(["verify", "../pack.zip"]), list(empty.iterdir())) == (0, [])

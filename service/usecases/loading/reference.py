@@ -9,7 +9,7 @@ from exday.domain import inputs
 from exday.domain.contracts import ProductDetails
 from exday.domain.events import OpenInterestRecorded, OrdersRecorded, Skipped
 from exday.projections import daily, series
-from exday.usecases import listing
+from exday.usecases import untangling
 from exday.usecases.loading.batch import Batch
 from exday.usecases.scope import NO_OPEN_INTEREST
 
@@ -60,7 +60,7 @@ def record_open_interest(batch: Batch, code: str, day: date, total: int | None, 
     batch.work.record_daily(event)
     states = batch.actions_on(code)
     latest = states and daily.latest(batch.work.reader, code, OpenInterestRecorded) == event
-    if latest and listing.relist(batch.work, batch.work.product(code), event):
+    if latest and untangling.relist(batch.work, batch.work.product(code), event):
         batch.warn(f"{code} has open interest after all, so its delisting is reversed.")
     for state in states:
         if (

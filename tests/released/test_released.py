@@ -1,0 +1,67 @@
+"""Each folder here holds the stores of one release, with what that release answered. All later ones must agree."""
+
+import gzip
+import json
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from exday import Exday, File
+from exday.cli.main import main
+from support import amounts, standing
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/sqlite.store.gz"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def released(request, db):
+    kind = "postgresql" if db.startswith("postgresql") else "sqlite"
+    store, said = (gzip.decompress((request.param / f"{kind}.{part}.gz").read_bytes()) for part in ("store", "json"))
+    if kind == "sqlite":
+        Path(db).write_bytes(store)
+    else:
+        with psycopg.connect(db) as connection:
+            connection.execute(store.decode())
+    return json.loads(said)
+
+
+def as_far_as(now, then):
+    """A later release may add fields, and may word its tasks anew."""
+    if isinstance(then, dict):
+        return {name: then[name] if name == "tasks" else as_far_as(now[name], then[name]) for name in then}
+    return [as_far_as(*pair) for pair in zip(now, then, strict=True)] if isinstance(then, list) else now
+
+
+def verifies(store, released):
+    report = store.verify(checkpoint=File("checkpoint.json", json.dumps(released["checkpoint"]).encode()))
+    return report.problems == [] and report.recomputed > 100
+
+
+def test_it_verifies_and_answers_as_it_did_also_after_a_rebuild(store, db, released, capsys):
+    for _ in range(2):
+        assert verifies(store, released)
+        for query, then in released["answers"].items():
+            main([*query.split(), "--db", db, "--format", "json"])
+            assert as_far_as(json.loads(capsys.readouterr().out), then) == then, query
+        store.rebuild()
+
+
+def test_its_open_work_can_be_finished(store, db, released):
+    if released["token"]:
+        with Exday(db, token=released["token"]) as second:
+            second.approve("P1")
+    else:
+        store.adjust("OPT")
+
+    assert (standing(store, "OPT"), amounts(store.cash(product="OPT"))) == ([("36.00", 1, "111")], [("A1", "3.00")])
+    assert verifies(store, released)
+
+
+def test_it_takes_tokens_and_sessions_with_no_event_changed(db, released):
+    with Exday(db, token=released["token"]) as store:
+        token, link = store.create_token("reader", name="auditor").token, store.admit("link")
+
+        assert (store.authenticate("token", token).name, store.authenticate("link", link).role) == ("auditor", "admin")
+        assert verifies(store, released)
+        assert store.last_verification().report.ok
