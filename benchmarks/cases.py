@@ -89,7 +89,7 @@ def load(bench: Bench) -> Iterator[Line]:
 def adjust(bench: Bench) -> Iterator[Line]:
     market = Market.of_one_option(bench.series)
     listed, action = bench.store_of(market), market.action_file(bench.folder / "large.json", "OPT")
-    theirs, adjusting, rebuilding, holding = [], [], [], []
+    theirs, adjusting, rebuilding, running, holding = [], [], [], [], []
     for _ in range(bench.rounds):
         theirs.append(bench.baseline())
         with bench.stores.new(listed) as db:
@@ -97,6 +97,7 @@ def adjust(bench: Bench) -> Iterator[Line]:
             adjusting.append(Cost(both[0].seconds + both[1].seconds, both[1].megabytes))
             rebuilding.append(exday(db, "rebuild"))
             events, projected = rows_in(db)
+        running.append(bench.on_a_copy(listed, "run", action))
         with bench.stores.new(listed) as db:
             exday(db, "load", market.positions_file(bench.folder / "book.csv", bench.series))
             holding.append(exday(db, "run", action))
@@ -106,9 +107,10 @@ def adjust(bench: Bench) -> Iterator[Line]:
         return Line(work, _s(ours), f"{tutorial:.2f} s", tutorial / ours.seconds, at_least)
 
     target = 6 if isinstance(bench.stores, PostgresStores) else 4
-    yield faster(f"`announce` and `adjust` of {bench.series:,} series", adjusting, "adjust", target)
-    yield bench.against_floor("them", typical(adjusting), events + projected - sum(rows_in(listed)))
-    yield faster("both as one `run`, with every series held", holding, "adjust", None)
+    yield faster(f"announcing and adjusting {bench.series:,} series, by `run`", running, "adjust", target)
+    yield bench.against_floor("it", typical(running), events + projected - sum(rows_in(listed)))
+    yield faster("the same by two commands, `announce` and `adjust`", adjusting, "adjust", target)
+    yield faster("the same by `run`, with every series held", holding, "adjust", None)
     yield faster("`rebuild` of that store", rebuilding, "rebuild", 1.5)
     yield bench.against_floor("it", typical(rebuilding), projected)
 

@@ -1,6 +1,6 @@
 """The base of exday's aggregates."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Self
 
 from eventsourcing.domain import BaseAggregate
@@ -19,14 +19,13 @@ class Aggregate(BaseAggregate[str]):
         _unsaved: list[Event]
 
     @classmethod
-    def replay(cls, stream: str, events: Iterable[Event] = ()) -> Self:
+    def replay(cls, stream: str, events: Sequence[Event] = ()) -> Self:
         self = cls.__new__(cls)
-        self._id, self._version = stream, 0
+        self._id, self._version = stream, len(events)
         self._unsaved = []
         self.begin()
         for event in events:
             self.apply(event)
-            self._version += 1
         return self
 
     def begin(self) -> None:

@@ -34,9 +34,10 @@ def rows_of(events: Iterable[Placed], stamp_at: Callable[[int], Stamp]) -> dict[
     """What these events add to each table."""
     rows: dict[str, list[Row]] = defaultdict(list)
     for position, stream, _, event in events:
-        for table, projector in _BY_TYPE[type(event)]:
-            rows[table] += projector(position, stream, event)
-        if type(event) is CommandCompleted:
+        if feeds := _BY_TYPE[type(event)]:
+            for table, projector in feeds:
+                rows[table] += projector(position, stream, event)
+        elif type(event) is CommandCompleted:
             rows[trail.COMMANDS.name].append(trail.command_row(position, stamp_at(position), event))
     return rows
 

@@ -1,9 +1,10 @@
 """A command's events on their way into the log, its Merkle tree and the projections, in batches."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count, repeat
 
+from exday.domain.aggregate import Aggregate
 from exday.domain.events import Event, PricesRecorded
 from exday.infrastructure.proofs import stored_tree
 from exday.infrastructure.store.database import Database
@@ -22,37 +23,49 @@ class PendingLog:
         self._database, self._stamp = database, stamp
         self.position: int = database.query("SELECT max(position) FROM commands")[0][0] or 0
         self._unwritten: list[Placed] = []
-        self._weight = 0
+        self._prices = 0
         self._products: set[str | None] = set()
         self._versions: dict[str, int] = {}
+        """Of the streams that were looked up or appended to. An aggregate knows its own."""
 
-    def add(self, stream: str, after: int, events: Sequence[Event]) -> None:
-        """Events of one stream, which has `after` so far."""
-        for event in events:
-            self.position += 1
-            after += 1
-            self._unwritten.append((self.position, stream, after, event))
-        if stream in self._versions:
-            self._versions[stream] = after
-        self._weigh(len(event.prices) // PRICES_PER_EVENT + 1 if type(event) is PricesRecorded else len(events), event)
+    def append(self, stream: str, event: Event) -> None:
+        self._versions[stream] = version = self._version(stream) + 1
+        self.position += 1
+        self._unwritten.append((self.position, stream, version, event))
+        self._products.add(getattr(event, "product", None))
+        self._prices += len(event.prices) if type(event) is PricesRecorded else 0
+        self._flush_if_full()
+
+    def save(self, aggregates: Iterable[Aggregate]) -> None:
+        for aggregate in aggregates:
+            if events := aggregate.take_unsaved():
+                stream, position, unwritten = aggregate.id, self.position, self._unwritten
+                before = aggregate.version - len(events) - position
+                for event in events:
+                    position += 1
+                    unwritten.append((position, stream, before + position, event))
+                self.position = position
+                self._versions.pop(stream, None)
+                self._products.add(getattr(event, "product", None))
+                if len(unwritten) >= BATCH:
+                    self.flush()
 
     def begin(self, streams: Sequence[str], events: Sequence[Event]) -> None:
-        """The first event of each of one product's new streams."""
+        """The first event of each of these new streams, which are of one product or of none."""
         self._unwritten += zip(count(self.position + 1), streams, repeat(1), events)
         self.position += len(events)
-        self._weigh(len(events), events[0])
+        self._products.add(getattr(events[0], "product", None))
+        self._flush_if_full()
 
-    def _weigh(self, weight: int, sample: Event) -> None:
-        self._products.add(getattr(sample, "product", None))
-        self._weight += weight
-        if self._weight >= BATCH:
+    def _flush_if_full(self) -> None:
+        if len(self._unwritten) + self._prices // PRICES_PER_EVENT >= BATCH:
             self.flush()
 
     def holds(self, product: str) -> bool:
         """Whether one of the product's events, or one of no product, is not written yet."""
         return product in self._products or None in self._products
 
-    def version(self, stream: str) -> int:
+    def _version(self, stream: str) -> int:
         if stream not in self._versions:
             self.look_up([stream])
         return self._versions[stream]
@@ -71,7 +84,7 @@ class PendingLog:
         return self._versions.get(stream) == 0
 
     def flush(self) -> None:
-        batch, self._unwritten, self._weight, self._products = self._unwritten, [], 0, set()
+        batch, self._unwritten, self._prices, self._products = self._unwritten, [], 0, set()
         if batch:
             state = template(self._stamp)
             stored_tree.append(
@@ -89,5 +102,5 @@ class PendingLog:
             with self._database.savepoint():
                 yield
         except BaseException:
-            self.position, self._unwritten, self._weight, self._products, self._versions = position, [], 0, set(), {}
+            self.position, self._unwritten, self._prices, self._products, self._versions = position, [], 0, set(), {}
             raise

@@ -123,10 +123,10 @@ def cancel(work: Work, id: str, reason: str) -> str:
 
 
 def tell(state: ActionState, some: Iterable[ContractSeries]) -> None:
+    kind, ex_date, suspend = state.notice.kind, state.ex_date, state.suspends
     for one in some:
         if one.lives_on(state.cum_day):
-            day = max(state.first_known, one.listed_on)
-            one.announce(state.id, state.notice.kind, day, state.ex_date, suspend=state.suspends)
+            one.announce(state.id, kind, max(state.first_known, one.listed_on), ex_date, suspend=suspend)
 
 
 def _tell_series(work: Work, state: ActionState) -> None:

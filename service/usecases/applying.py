@@ -17,6 +17,8 @@ from exday.usecases import announcing, fixing, listing
 from exday.usecases.scope import Notes, Scope, fair_values_of, scopes
 from exday.usecases.work import Work
 
+AT_ONCE = 500
+"""Series that are saved together, and by which progress is reported."""
 LARGE_ROUNDING = Decimal("0.01")
 """A size rounded by more than this part of itself is pointed out. Rounding a size near 100 moves it by half of that."""
 
@@ -107,25 +109,26 @@ def _adjust_product(
     share = Underlying(method.isin, state.notice.company)
     changed = terms.underlying(share)
     sizes: dict[Decimal, Decimal] = {}
+    action, cum_day, ex_date = state.id, state.cum_day, state.ex_date
     for done, one in enumerate(scope.series, 1):
-        underlying = one.underlying_before(state.ex_date) if one.steps else None
+        underlying = one.underlying_before(ex_date) if one.steps else None
         if underlying and underlying.basket and method.treatment == "ratio" and terms.kind != "published_factor":
             raise Conflict(
                 f"{scope.code} delivers a basket, so one share's terms do not give its R.",
                 "Amend the action to the kind published_factor, with Eurex's R.",
             )
-        before = one.figures_before(state.ex_date, scope.price(one))
+        before = one.figures_before(ex_date, scope.price(one))
         try:
             step = one.adjust(
-                state.id, state.cum_day, state.ex_date, method, before, scope.holdings.get(one.id, ()),
+                action, cum_day, ex_date, method, before, scope.holdings.get(one.id, ()),
                 terms.underlying(underlying) if underlying else changed, fair_values.get(one.id),
             )  # fmt: skip
         except Refusal as refusal:
             raise type(refusal)(f"{one}: {refusal.cause}", refusal.remedy) from None
         if before.strike is not None and not one.listing.lepo:
             sizes[before.size] = step.after.size
-        work.save(one)
-        if done % 500 == 0 or done == len(scope.series):
+        if done % AT_ONCE == 0 or done == len(scope.series):
+            work.save(*scope.series[max(done - AT_ONCE, 0) : done])
             work.progress(f"Adjusting {scope.code}", done, len(scope.series))
     for old, new in sizes.items():
         if abs(new - (exact := old / method.r)) > exact * LARGE_ROUNDING:

@@ -92,7 +92,7 @@ def settle_ladder(work: Work, code: str, ex_date: date, wanted: Sequence[NewSeri
             unlisted.pop(key, None)
         work.save(one)
     new = [] if spoken else work.list_series(code, list(unlisted.values()))
-    expired = {one.listing.expiry for one in all_series.values() if any(e.reason == "expired" for e in one.delistings)}
+    expired = {one.listing.expiry for one in all_series.values() for end in one.delistings if end.reason == "expired"}
     if expired & {w.expiry for w in wanted}:  # a correction may come after an expiry
         for one in map(work.series_of(code).__getitem__, kept + new):
             if one.listing.expiry in expired and not one.delistings:

@@ -98,11 +98,9 @@ class Work:
         self._log.look_up([prefix + code for code in codes for prefix in (product.PREFIX, DAILY)])
 
     def save(self, *aggregates: Aggregate) -> None:
-        for aggregate in aggregates:
-            if events := aggregate.take_unsaved():
-                self._log.add(aggregate.id, aggregate.version - len(events), events)
-                if type(aggregate) is CorporateAction:
-                    self._states = None
+        self._log.save(aggregates)
+        if CorporateAction in map(type, aggregates):
+            self._states = None
 
     def list_series(self, code: str, listings: Sequence[NewSeriesListed], after: int | None = None) -> list[str]:
         """Begin a stream for each, under the product's next numbers: `after` so many, where the caller has counted."""
@@ -123,7 +121,7 @@ class Work:
 
     def append(self, stream: str, event: Event) -> None:
         """Add to a stream that no aggregate replays."""
-        self._log.add(stream, self._log.version(stream), [event])
+        self._log.append(stream, event)
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
@@ -137,7 +135,7 @@ class Work:
 
     def complete(self, name: str) -> None:
         end = CommandCompleted(self.today, name, self.start + 1, self.identity.token)
-        self._log.add(f"command:{self._command}", 0, [end])
+        self._log.begin([f"command:{self._command}"], [end])
         self._log.flush()
 
 
