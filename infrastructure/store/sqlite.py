@@ -43,7 +43,7 @@ class SQLite(Database):
                 self._open = sqlite3.connect(
                     self._path, LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False
                 )
-                self._open.executescript("PRAGMA synchronous=FULL; PRAGMA cache_size=-65536")
+                self._open.executescript("PRAGMA synchronous=FULL; PRAGMA cache_size=-32768")
             yield self._open
         except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
             raise
