@@ -20,8 +20,8 @@ from exday import Exday
 READERS = 20
 PATHS = {
     "API": ["/v1/series?product=HMI&as_of=2015-06-03", "/v1/series", "/v1/events?after=9000", "/v1/actions",
-            "/v1/positions?account=A1", "/v1/series/HMI-000200/history"],
-    "pages": ["/", "/actions/hermes", "/products/HMI", "/series/HMI-000200", "/account?name=A1", "/audit"],
+            "/v1/positions?account=A0", "/v1/series/HMI-000200/history"],
+    "pages": ["/", "/actions/hermes", "/products/HMI", "/series/HMI-000200", "/account?name=A0", "/audit"],
 }  # fmt: skip
 Times = dict[str, list[float]]
 

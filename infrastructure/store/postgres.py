@@ -16,6 +16,8 @@ WRITE_LOCK = int.from_bytes(b"exday")
 RECONNECT_SECONDS = 60
 PATIENCE = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}
 """Unless the URL says otherwise, a server that falls silent is given up after about a minute."""
+BY_KEY = "SET enable_hashjoin = off; SET enable_mergejoin = off"
+"""Each join of exday's is a look-up by key. Left to choose, the planner reads all days' holdings for one day's."""
 CHANNEL = "stored_events"
 TEXT = 'TEXT COLLATE "C"'
 
@@ -56,12 +58,12 @@ class PostgreSQL(Database):
         said = " ".join(str(error).split()).rstrip(".")
         return said.replace(self._password, "***") if self._password else said
 
-    def connect(self) -> psycopg.Connection[Row]:
+    def connect(self, settings: str = "") -> psycopg.Connection[Row]:
         """A server that was there before is waited for, since it may be restarting."""
         for tries_left in reversed(range(RECONNECT_SECONDS * 4 if self._was_reached else 1)):
             try:
                 connection = psycopg.connect(self._conninfo, autocommit=True, client_encoding="UTF8")
-                connection.execute("SET jit = off; SET default_transaction_isolation = 'read committed'")
+                connection.execute(f"SET jit = off; SET default_transaction_isolation = 'read committed'; {settings}")
                 break
             except psycopg.OperationalError as error:
                 if not tries_left:
@@ -77,7 +79,7 @@ class PostgreSQL(Database):
     @contextmanager
     def _connection(self) -> Iterator[psycopg.Connection[Row]]:
         if self._open is None:
-            self._open = self.connect()
+            self._open = self.connect(BY_KEY)
         connection = self._open
         try:
             yield connection
