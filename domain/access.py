@@ -45,6 +45,8 @@ class Identity(Struct, frozen=True):
 
 Guarded = Literal["adjust", "correct", "adopt"]
 """What changes figures, and so needs an approval under four eyes."""
+Proposed = Literal[Guarded, "withdraw"]
+"""To an approver, a withdrawal is named as what it is."""
 
 
 class Request(Struct, frozen=True, kw_only=True, omit_defaults=True):

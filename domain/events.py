@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from exday.domain.access import Guarded, Request, Role
+from exday.domain.access import Proposed, Request, Role
 from exday.domain.contracts import (
     Figures,
     Holding,
@@ -379,7 +379,7 @@ class ProposalEvent(Event, frozen=True):
 class ChangeProposed(ProposalEvent, frozen=True):
     """`digest` is the SHA-256 of the events that the change would write."""
 
-    command: Guarded
+    command: Proposed
     subject: str
     reason: str
     digest: str

@@ -6,10 +6,11 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from exday.domain.access import Guarded, Role
+from exday.domain.access import Proposed, Role
 from exday.domain.contracts import Component, Figures, Key, ProductDetails, Right, Settlement, Style
 from exday.domain.events import BreakKind, Closing, Difference, Input, Share, Skipped
 from exday.domain.factors import Mark
+from exday.domain.notice import Notice
 from exday.domain.numbers import EXACT, trimmed
 from exday.domain.rules import Method
 
@@ -127,7 +128,8 @@ class Result(Struct, kw_only=True):
     """An applied action. `cash` is what stands now, without reversed rows.
 
     After a correction, `changes` and `booked` are the differences and the new cash rows, also of the `redone` actions.
-    Under four eyes it is only `proposed`, as `proposal`. A dry run and a proposal have the `digest` of their events.
+    Under four eyes it is only `proposed`, as `proposal`. A dry run and a proposal have the `digest` of their events,
+    and the `notice` that would then stand.
     """
 
     action: str
@@ -155,6 +157,7 @@ class Result(Struct, kw_only=True):
     booked: list[Cash] = []
     proposal: str | None = None
     digest: str | None = None
+    notice: Notice | None = None
 
 
 class Loaded(Struct, kw_only=True):
@@ -174,7 +177,7 @@ class Waiting(Struct):
 
 
 class DayClosed(Struct, kw_only=True):
-    """`expired` counts series; `delisted` names futures products."""
+    """`expired` counts series; `delisted` names futures products; `factors` are by action and ISIN."""
 
     date: date
     applied: list[str] = []
@@ -183,6 +186,8 @@ class DayClosed(Struct, kw_only=True):
     delisted: list[str] = []
     waiting: list[Waiting] = []
     warnings: list[str] = []
+    factors: dict[str, dict[str, Decimal]] = {}
+    digest: str | None = None
 
 
 class Break(Struct):
@@ -204,7 +209,7 @@ class Proposal(Struct):
     """`subject` is an action's or a break's id. Asked for by its id, it has its figures: `result` or `adopts`."""
 
     id: str
-    command: Guarded
+    command: Proposed
     subject: str
     action: str | None
     date: date

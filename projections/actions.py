@@ -43,6 +43,8 @@ def action_states(reader: Reader) -> dict[str, ActionState]:
         state = states.setdefault(id, ActionState(id, position))
         if day <= reader.day or isinstance(event, ev.NoticeRecorded | ev.NoticeAmended | ev.ActionCancelled):
             state.apply(event)
+        elif isinstance(event, ev.ActionCorrected | ev.ActionWithdrawn):
+            state.fixed = None  # it was fixed on the cum day, for an ex-date on which it no longer holds
     known = (state for state in states.values() if state.first_known <= (reader.as_of or date.max))
     return {state.id: state for state in sorted(known, key=lambda state: state.sequence)}
 

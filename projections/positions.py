@@ -112,10 +112,12 @@ def by_series(holdings: list[Held]) -> dict[str, tuple[Holding, ...]]:
 
 
 def accounts(reader: Reader, since: str = "") -> Iterator[str]:
-    """Every account that ever held something, from one on."""
-    sql = "SELECT min(account) FROM holdings WHERE account {} ? AND position <= ?"
+    """Every account that has held something by the reader's day, from one on."""
+    sql = "SELECT min(account) FROM holdings WHERE account {} ? AND statement < ? AND position <= ?"
     name, relation = since, ">="
-    while (rows := reader.query(sql.format(relation), name, reader.position)) and (name := rows[0][0]):
+    while (rows := reader.query(sql.format(relation), name, f"{reader.day}0", reader.position)) and (
+        name := rows[0][0]
+    ):
         yield name
         relation = ">"
 

@@ -1,11 +1,13 @@
 """What was proposed under four eyes, and how it was decided. It is read from the proposals' own streams."""
 
+from typing import cast
+
 import msgspec
 
 from exday.domain.errors import NotFound
 from exday.domain.events import FiguresProposed
 from exday.domain.views import Break, LoggedEvent, Proposal, Result
-from exday.infrastructure.store.mapper import encode, to_event
+from exday.infrastructure.store.mapper import encode
 from exday.projections import trail
 from exday.projections.reader import Reader
 
@@ -38,16 +40,15 @@ def find(reader: Reader, id: str) -> Proposal:
     raise NotFound(f"There is no proposal {id!r}.", "`exday proposals` shows the ids.")
 
 
-def details(reader: Reader, id: str) -> FiguresProposed:
-    sql = "SELECT type, state FROM log WHERE stream = ? AND type = ?"
-    event = to_event(*reader.query(sql, PREFIX + id, FiguresProposed.__name__)[0])
-    assert isinstance(event, FiguresProposed)
-    return event
+def details(reader: Reader, id: str) -> tuple[int, FiguresProposed]:
+    sql = "SELECT position FROM log WHERE stream = ? AND type = ?"
+    position = reader.query(sql, PREFIX + id, FiguresProposed.__name__)[0][0]
+    return position, cast(FiguresProposed, reader.event(position))
 
 
 def with_figures(reader: Reader, id: str) -> Proposal:
     proposal = find(reader, id)
-    figures = encode(details(reader, proposal.id).figures)
+    figures = encode(details(reader, proposal.id)[1].figures)
     if proposal.command == "adopt":
         proposal.adopts = msgspec.json.decode(figures, type=Break)
     else:

@@ -58,7 +58,11 @@ class Run(Load, DryRun):
     fx_rate: FormPrice = Field([])
 
 
-class Adjust(DryRun):
+class Previewed(DryRun):
+    expect: Name | None = Field(None, description="A dry run's `digest`: refuse unless the figures are those.")
+
+
+class Adjust(Previewed):
     close: Price | None = None
     other_close: Price | None = None
     vwap_cum: Price | None = None
@@ -66,7 +70,6 @@ class Adjust(DryRun):
     fx_rate: Price | None = None
     cum_day: Day | None = None
     fair_values: Attachment | None = None
-    expect: Name | None = Field(None, description="A dry run's `digest`: refuse unless the figures are those.")
 
 
 class Correct(Adjust):
@@ -75,7 +78,7 @@ class Correct(Adjust):
     file: Attachment | None = Field(None, description="The corrected notice.")
 
 
-class CloseDay(DryRun):
+class CloseDay(Previewed):
     date: Day
 
 
@@ -159,7 +162,7 @@ async def reconcile(request: Request, action: str, body: Annotated[Compare, File
 @routes.post("/close-day", responses=gives(views.DayClosed))
 async def close_day(request: Request, body: CloseDay) -> Response:
     """Apply what is due, book variation margin, expire, delist, and list what waits."""
-    return await command(request, "close_day", body.date, dry_run=body.dry_run)
+    return await command(request, "close_day", body.date, **body.given("date"))
 
 
 @routes.post("/convert-sizes", responses=gives(views.Result))

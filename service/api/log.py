@@ -67,6 +67,7 @@ async def stream(
     after = wish.after if last_event_id is None else last_event_id
 
     def check(exday: Exday) -> None:
+        wish.action = [exday.action(text).id for text in wish.action]  # a name may come to fit another
         _events(exday, wish, after)
         if after > (end := exday.reader(None, after).position):
             raise BadInput(f"The log ends at {end}, before {after}.", "If the store was restored, start again from 0.")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, get_origin
 
 from fastapi import APIRouter, Request, Response, params
+from msgspec import Raw
 
 from exday.client import Exday
 from exday.domain.access import Identity
@@ -81,4 +82,7 @@ async def command(
     try:
         return outcome(await run(request, target, *arguments, **options))
     except Repeated as repeated:
-        return Response(repeated.answer, media_type=JSON, headers={"Idempotent-Replayed": "true"})
+        position = await backend(request).query(caller(request), lambda exday: exday.reader().position)
+        response = outcome(Done(Raw(repeated.answer), False, position))
+        response.headers["Idempotent-Replayed"] = "true"
+        return response

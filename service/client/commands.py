@@ -147,11 +147,11 @@ class Commands(Store):
 
         return self._command("successor", lambda work: successors.introduce(work, products, code, to_date(on)))
 
-    def close_day(self, day: Day, *, dry_run: bool = False) -> views.DayClosed:
+    def close_day(self, day: Day, *, dry_run: bool = False, expect: str | None = None) -> views.DayClosed:
         """The evening job: apply what is due, book variation margin, expire, delist, and list what waits."""
         from exday.usecases.closing import close_day
 
-        return self._command("close-day", lambda work: close_day(work, to_date(day)), dry_run)
+        return self._command("close-day", lambda work: close_day(work, to_date(day), expect), dry_run)
 
     def accept(self, break_id: str, *, note: str, adopt: bool = False) -> views.Break:
         """Clear a break with a note. With `adopt` the series take the file's figures, which four eyes cover."""

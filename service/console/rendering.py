@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 from urllib.parse import quote, urlencode
@@ -109,6 +110,7 @@ def render(request: Request, template: str, status: int = 200, **values: object)
         "known": None,
         "four_eyes": False,
         "illustrative": False,
+        "ahead": request.query_params.get("as_of", "") > str(datetime.now(UTC).date()),
     }
     page = _templates.get_template(f"{template}.html").render(frame | values)
     return HTMLResponse(page, status_of(refusal) if refusal else status)

@@ -27,8 +27,8 @@ def submit(work: Work, wish: Request, expect: str | None = None) -> Any:
         outcome, digest = changing.digested(work, wish)
     else:
         outcome, digest = changing.carry_out(work, wish), None
-    if expect and digest not in (None, expect):
-        raise Conflict("An input has changed since the preview.", "Look at the figures again.")
+    if expect:
+        changing.hold_to(expect, digest or changing.digest_on_record(work, wish.subject))
     if isinstance(outcome, Result) and (propose or work.dry_run):
         outcome.digest = digest
     if propose and digest:
@@ -53,7 +53,12 @@ def _propose(work: Work, wish: Request, outcome: Outcome, digest: str) -> None:
     if id == new:
         close_open(work, wish.subject, "superseded", f"{id} takes its place.")
         stream, action = proposals.PREFIX + id, outcome.action
-        work.append(stream, ev.ChangeProposed(day, id, action, wish.command, wish.subject, wish.reason, digest))
+        work.append(
+            stream,
+            ev.ChangeProposed(
+                day, id, action, "withdraw" if wish.withdraw else wish.command, wish.subject, wish.reason, digest
+            ),
+        )
         work.append(stream, ev.FiguresProposed(day, id, action, wish, msgspec.json.decode(to_json(outcome))))
 
 
@@ -70,7 +75,7 @@ def approve(work: Work, id: str) -> Proposal:
         with work.attempt():
             approval = ev.ProposalApproved(proposal.date, proposal.id, proposal.action, proposal.digest)
             work.append(proposals.PREFIX + proposal.id, approval)
-            outcome, digest = changing.digested(work, proposals.details(work.reader, proposal.id).request)
+            outcome, digest = changing.digested(work, proposals.details(work.reader, proposal.id)[1].request)
             if digest != proposal.digest:
                 raise Conflict(_what_changed(proposals.with_figures(work.reader, proposal.id).result, outcome))
     except StoreUnavailable:

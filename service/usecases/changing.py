@@ -4,11 +4,13 @@ from datetime import date
 from hashlib import sha256
 
 from exday.domain.access import Guarded, Request
-from exday.domain.notice import Document
+from exday.domain.errors import Conflict
+from exday.domain.notice import Document, Notice
 from exday.domain.views import Break, Result
 from exday.infrastructure.readers.files import File
 from exday.infrastructure.store.mapper import data_of, encode
-from exday.projections import trail
+from exday.projections import proposals, trail
+from exday.projections.reader import Reader
 from exday.usecases import announcing, breaks, correcting, given, loading, ordering
 from exday.usecases.work import Work
 
@@ -54,14 +56,35 @@ def _file(document: Document) -> File:
 
 
 def digested(work: Work, wish: Request) -> tuple[Outcome, str | None]:
-    """Carry it out, and hash the notice and every event written: so each figure, and each input file's hash.
-
-    Who, when and at which position do not count. The digest is None if there was nothing to do.
-    """
+    """Carry it out. The digest is None if there was nothing to do."""
     start, outcome = work.position, carry_out(work, wish)
     if work.position == start:
         return outcome, None
-    digest = sha256(encode(work.states()[wish.subject].notice) if isinstance(outcome, Result) else b"")
-    for rows in trail.pages(work.reader, start):
-        digest.update("".join(f"\n{stream} {topic} {data_of(state)}" for _, stream, _, topic, state in rows).encode())
-    return outcome, digest.hexdigest()
+    if isinstance(outcome, Break):
+        return outcome, digest(work.reader, start)
+    outcome.notice = work.states()[wish.subject].notice
+    return outcome, digest(work.reader, start, outcome.notice)
+
+
+def digest_on_record(work: Work, action: str) -> str:
+    """That of the command which last applied or withdrew the action."""
+    sql = "SELECT max(position) FROM action_steps WHERE action = ? AND type IN ('ActionApplied', 'ActionWithdrawn')"
+    end = Reader(work.reader.database, work.reader.query(sql, action)[0][0]).at_command_end(later=True)
+    return digest(end, trail.at(end, end.position).data["first"] - 1, work.states()[action].notice)
+
+
+def digest(reader: Reader, after: int, notice: Notice | None = None) -> str:
+    """Of the notice and the events after a position: so of each figure, and of each input file's hash.
+
+    Who, when and at which position do not count, nor does the record of the command and its approval.
+    """
+    hashed = sha256(encode(notice))
+    for rows in trail.pages(reader, after):
+        changes = (row for row in rows if not row[1].startswith((proposals.PREFIX, "command:")))
+        hashed.update("".join(f"\n{name} {topic} {data_of(state)}" for _, name, _, topic, state in changes).encode())
+    return hashed.hexdigest()
+
+
+def hold_to(expected: str | None, found: str | None) -> None:
+    if expected and found not in (None, expected):
+        raise Conflict("The figures or their inputs have changed since the preview.", "Look at them again.")

@@ -10,7 +10,7 @@ from exday.usecases import applying, approving, changing, margins
 from exday.usecases.work import Work
 
 
-def close_day(work: Work, day: date) -> DayClosed:
+def close_day(work: Work, day: date, expect: str | None = None) -> DayClosed:
     """Each step takes all that is due by `day`, so days that were skipped are caught up."""
     closed = DayClosed(date=day)
     _apply_what_is_due(work, closed)
@@ -21,6 +21,9 @@ def close_day(work: Work, day: date) -> DayClosed:
     _expire(work, closed)
     _delist_unwanted_futures(work, closed)
     closed.cash = cash.select(work.reader, after=work.start)
+    if (work.dry_run or expect) and work.position > work.start:
+        closed.digest = changing.digest(work.reader, work.start)
+        changing.hold_to(expect, closed.digest)
     return closed
 
 
@@ -46,6 +49,7 @@ def _apply_what_is_due(work: Work, closed: DayClosed) -> None:
             closed.waiting.append(Waiting(state.id, str(refusal)))
         else:
             closed.applied.append(state.id)
+            closed.factors[state.id] = result.factors
             closed.warnings += [f"{state.id}: {said}" for said in [*result.warnings, *result.assumptions]]
 
 

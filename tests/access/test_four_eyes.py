@@ -14,6 +14,7 @@ from exday.projections import access
 from support import (
     CUM,
     EX,
+    OTHER_ISIN,
     action,
     amounts,
     call,
@@ -266,3 +267,34 @@ def test_without_four_eyes_a_preview_still_binds(store):
     with pytest.raises(Conflict, match="since the preview"):
         store.adjust("OPT", expect=seen)
     assert amounts(store.adjust("OPT", expect=store.adjust("OPT", dry_run=True).digest).cash) == [("A1", "6.00")]
+
+
+def test_a_preview_binds_also_when_someone_else_has_applied_it_meanwhile(store):
+    store.load(*FILES[:2])
+    store.announce(FILES[2])
+    seen, theirs = store.adjust("OPT", dry_run=True).digest, store.adjust("OPT", close="50", dry_run=True).digest
+    store.adjust("OPT", close="50")
+
+    with pytest.raises(Conflict, match="since the preview"):
+        store.adjust("OPT", expect=seen)
+    assert store.adjust("OPT", close="50", expect=theirs).already_done
+
+
+def test_a_proposal_has_the_terms_that_would_stand_and_names_a_withdrawal(store, desk, proposed):
+    desk.second.approve("P1")
+    restated = action(dividend("4.00") | {"new_isin": OTHER_ISIN}, "OPT", "FUT")
+
+    desk.first.correct("OPT", restated, reason="a new ISIN")
+    desk.first.correct("OPT", withdraw=True, reason="called off")
+
+    assert store.proposal("P2").result.notice.terms["new_isin"] == OTHER_ISIN
+    assert [p.command for p in store.proposals(all=True)] == ["adjust", "correct", "withdraw"]
+
+
+def test_a_table_cannot_change_the_approved_size_of_a_new_series(store, desk, proposed):
+    desk.second.approve("P1")
+    new = proposed.listed[0]
+
+    store.load(series(call(new.strike, right=new.right, size=1000), date=EX))
+
+    assert ([s.size for s in store.series("OPT") if s.id == new.id], len(store.breaks())) == ([100], 1)

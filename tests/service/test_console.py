@@ -5,8 +5,23 @@ import re
 
 import pytest
 
-from exday import File
-from support import CUM, EX, ISIN, action, amounts, call, dividend, future, held, positions, series, standing
+from exday import Exday, File
+from support import (
+    CUM,
+    EX,
+    ISIN,
+    OTHER_ISIN,
+    action,
+    amounts,
+    call,
+    dividend,
+    future,
+    held,
+    positions,
+    series,
+    standing,
+    terms,
+)
 
 HALF_A_NOTICE = File(
     "notice.txt",
@@ -132,9 +147,15 @@ def test_the_evening_page_loads_closes_and_a_break_is_cleared(door, store):
     store.announce(action(dividend("4.00")))
     door.post("/evening/load", data=csrf, files=door.files(series(call(), future(), close="40.00")))
 
-    assert "1 action applied" in door.post("/evening/close", data=csrf | {"day": CUM}).text
-    assert store.actions()[0].status == "announced"
-    door.post("/evening/close", data=csrf | {"day": CUM, "sure": "1"})
+    def previewed(r):
+        page = door.post("/evening/close", data=csrf | {"day": CUM}).text
+        assert r in page
+        return fields(page, "/evening/close") | {"sure": "1"}
+
+    stale = previewed("0.90000000")
+    store.load(series(call(), close="50.00"))
+    assert (door.post("/evening/close", data=stale).status_code, store.actions()[0].status) == (409, "announced")
+    door.post("/evening/close", data=previewed("0.92000000"))
     assert store.actions()[0].status == "applied"
 
     assert (
@@ -145,3 +166,27 @@ def test_the_evening_page_loads_closes_and_a_break_is_cleared(door, store):
     assert "Adopt the file" in door.get("/breaks/FUT-B1").text
     door.post("/breaks/FUT-B1/accept", data=csrf | {"note": "adjusted before we began", "adopt": "1"})
     assert (store.breaks(), standing(store, "FUT")) == ([], [(None, 0, "125")])
+
+
+def test_an_approver_sees_what_a_correction_does_to_the_terms(door, store, db):
+    store.run(series(call(), close="40.00"), action(terms("redesignation", new_isin=OTHER_ISIN), "OPT", "NEVER"))
+    store.set_four_eyes(True)
+    restated = action(terms("redesignation", new_isin="FR0000052292"), "OPT", "NEVER")
+    with Exday(db, token=door.tokens["operator"]) as operator:
+        operator.correct("OPT", restated, reason="mistyped")
+    door.sign_in("approver")
+
+    page = door.get("/proposals/P1").text
+
+    on_record, _, becomes = page.partition("They become")
+    assert (OTHER_ISIN in on_record, "FR0000052292" in on_record, "FR0000052292" in becomes) == (True, False, True)
+    assert {door.get(link).status_code for link in links(page)} == {200}
+    assert door.get(next(link for link in links(page) if link.endswith("/notice"))).content == restated.content
+
+
+def test_a_withdrawn_action_has_no_factor_on_its_cum_day_either(door, store):
+    store.run(series(call(), close="40.00"), action(dividend("4.00")))
+    store.correct("OPT", withdraw=True, reason="called off")
+    door.sign_in("reader")
+
+    assert "0.90000000" not in door.get(f"/?as_of={CUM}").text

@@ -72,6 +72,20 @@ def test_a_filtered_stream_ends_when_its_token_is_revoked(tmp_path):
         assert list(events) == []
 
 
+def test_a_stream_stays_with_the_action_that_it_was_asked_for(tmp_path):
+    db = str(tmp_path / "x.db")
+    with Exday(db) as store, Service(db, tmp_path) as service:
+        store.announce(action(dividend("4.00"), id="first"))
+        token = store.create_token("reader").token
+        with client(service, token) as http, http.stream("GET", "/v1/events/stream?action=Example") as response:
+            store.announce(action(dividend("5.00"), id="second"))
+            store.cancel("first")
+
+            events = [(event["type"], event["data"]["action"]) for _, event in islice(received(response), 2)]
+
+    assert events == [("NoticeRecorded", "first"), ("ActionCancelled", "first")]
+
+
 def test_a_stop_ends_streams_lets_a_command_finish_and_exits_0(tmp_path):
     db = str(tmp_path / "x.db")
     with Exday(db) as store, Service(db, tmp_path) as service, ThreadPoolExecutor() as pool:

@@ -74,14 +74,14 @@ def correct(exday: Exday, action: str, file: str | None, **given: Any) -> Answer
 
 @command("2026-03-26", "2026-03-26 --dry-run --format json", stores=True)
 @click.argument("date")
-@options.dry_run
-def close_day(exday: Exday, date: str, dry_run: bool) -> Answer[DayClosed]:
+@options.together(options.dry_run, options.expect)
+def close_day(exday: Exday, date: str, **given: Any) -> Answer[DayClosed]:
     """Do the evening job, and list what still waits.
 
     It applies the actions that are due and have their inputs, books the ex-date's variation margin, expires series and
     delists. Days that were skipped are caught up. An action that waits is no error: the exit code is 0.
     """
-    day = exday.close_day(date, dry_run=dry_run)
+    day = exday.close_day(date, **given)
     return Answer(day, show_day, table_of(Cash, day.cash), day.warnings, if_unchanged="Nothing changed.")
 
 

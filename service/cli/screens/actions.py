@@ -12,7 +12,7 @@ def _terms(terms: Mapping[str, str]) -> str:
     return ", ".join(f"{spoken(name)} {value}" for name, value in terms.items() if name != "kind")
 
 
-def _facts(screen: Screen, action: Action | Notice) -> None:
+def show_facts(screen: Screen, action: Action | Notice) -> None:
     facts = {
         "Dates": ", ".join(
             f"{name} {day}"
@@ -33,7 +33,7 @@ def show_action(screen: Screen, action: Action) -> None:
     corrected = f", {counted(action.corrections, 'correction')}" if action.corrections else ""
     screen.heading(f"{action.company}: {spoken(action.terms['kind'])} ({action.status}{corrected})")
     screen.prose(action.id, f"  {'Action':<11}")
-    _facts(screen, action)
+    show_facts(screen, action)
     for isin, factor in action.factors.items():
         screen.prose(f"{factor:f} for {isin}", f"  {'R':<11}")
     for task in action.tasks:
@@ -50,7 +50,7 @@ def show_actions(screen: Screen, actions: Sequence[Action]) -> None:
 def show_reading(screen: Screen, reading: NoticeReading) -> None:
     notice = reading.notice
     screen.heading(f"{notice.company}: {spoken(notice.kind)} (read, not stored)")
-    _facts(screen, notice)
+    show_facts(screen, notice)
     if reading.findings:
         screen.heading("Each value, and the words that it was read from")
         labels = [f"{finding.field} = {finding.value}" for finding in reading.findings]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from exday.cli.screens.actions import show_facts
 from exday.cli.screens.audit import show_break
 from exday.cli.screens.result import show_result
 from exday.cli.screens.screen import Screen
@@ -13,6 +14,9 @@ def show_proposal(screen: Screen, p: Proposal) -> None:
     screen.prose(f"Proposed by {p.proposed_by} at {p.proposed_at:%F %T} UTC{': ' if p.reason else ''}{p.reason}")
     if p.decided_at:
         screen.prose(f"Decided by {p.decided_by} at {p.decided_at:%F %T} UTC{': ' if p.note else ''}{p.note or ''}")
+    if p.result and p.result.notice:
+        screen.heading("The terms that would stand")
+        show_facts(screen, p.result.notice)
     if p.result:
         p.result.tasks = p.result.tasks if p.status == "open" else []
         show_result(screen, p.result)

@@ -107,7 +107,10 @@ def show_day(screen: Screen, day: DayClosed) -> None:
         f"{counted(len(day.applied), 'action')} applied, {len(day.waiting)} waiting, "
         f"{counted(day.expired, 'series')} expired, {counted(len(day.delisted), 'product')} delisted"
     )
-    screen.notes("Applied (`exday result ACTION` shows the figures)", day.applied)
+    screen.notes(
+        "Applied (`exday result ACTION` shows the figures)",
+        (", R = ".join([id, *map(cell_text, day.factors[id].values())]) for id in day.applied),
+    )
     if day.cash:
         cash_by_account(screen, "Cash by account", day.cash)
     screen.notes("Delisted, with no open interest left", day.delisted)

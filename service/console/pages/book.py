@@ -34,7 +34,8 @@ async def product(request: Request, code: str, expiry: str = "", all: str = "") 
     def read(view: View) -> dict[str, object]:
         reader = view.reader
         defined = [e for e in trail.of_stream(reader.on(None), product_stream.PREFIX + code) if "details" in e.data]
-        if not defined and next(series.products(reader, code), None) != code:
+        named = [state for state in actions.action_states(reader).values() if code in state.codes]
+        if not defined and not named and next(series.products(reader, code), None) != code:
             raise NotFound(f"There is no product {code}.", "Its series are not loaded.")
         listed = series.select(reader, code, delisted=bool(all))
         return {
@@ -42,7 +43,7 @@ async def product(request: Request, code: str, expiry: str = "", all: str = "") 
             "details": defined[-1].data["details"] if defined else {},
             "expiries": sorted({str(s.expiry) for s in listed}),
             "series": view.at.slice([s for s in listed if expiry in ("", str(s.expiry))]),
-            "actions": [s for s in actions.action_states(reader).values() if code in s.codes],
+            "actions": named,
             "breaks": breaks.select(reader, code),
             "held": positions.held(reader, product=code),
             "history": trail.of_stream(reader, product_stream.PREFIX + code),

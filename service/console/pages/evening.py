@@ -42,7 +42,13 @@ async def load(request: Request) -> Response:
 @or_back(_evening_page)
 async def close_day(request: Request) -> Response:
     dry_run = not field(request, "sure")
-    done = await run(request, "close_day", field(request, "day"), dry_run=dry_run)
+    done = await run(
+        request,
+        "close_day",
+        field(request, "day"),
+        dry_run=dry_run,
+        expect=None if dry_run else field(request, "digest") or "none",
+    )
     return await _evening_page(request, closed=done.answer, dry_run=dry_run)
 
 

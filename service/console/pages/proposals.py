@@ -15,7 +15,8 @@ async def proposal(request: Request, id: str) -> Response:
     def read(view: View) -> dict[str, object]:
         found = proposals.with_figures(view.reader.on(None), id)
         state = actions.action_states(view.reader.on(None)).get(found.subject)
-        return {"proposal": found, "state": state, "asked": proposals.details(view.reader, found.id).request}
+        position, details = proposals.details(view.reader, found.id)
+        return {"proposal": found, "state": state, "asked": details.request, "position": position}
 
     return await page(request, "proposal", f"/proposals/{id}", read)
 

@@ -13,7 +13,7 @@ from exday.domain.matching import Pair, match
 from exday.domain.product import Product
 from exday.domain.rules import lepo_strike
 from exday.domain.views import Series
-from exday.projections import daily, positions, series
+from exday.projections import access, daily, positions, series
 from exday.usecases import announcing, breaks
 from exday.usecases.loading.batch import Batch
 from exday.usecases.loading.disputes import Disputes
@@ -135,6 +135,8 @@ class ProductDayLoad:
         """The user's table may mend a size on the series' first day. Any other difference is a break."""
         life = self.lives[s.id]
         same_key = (s.strike, s.version) == (row.strike, row.version)
+        if life.listed_by and access.four_eyes(self._before):  # its size was approved
+            return False
         if mends := self.own and same_key and not life.adjustments(self.day) and life.listed_on == self.day:
             self._restate(s, row, self.day, "mends the size")
         return mends
