@@ -28,12 +28,12 @@ CASES = {
 @click.option("--rounds", default=3, help="Each time is the median of so many.")
 @click.option("--scale", default=1.0, help="Below 1, all is smaller and the market is made up: for a trial.")
 def main(names: tuple[str, ...], store: str | None, postgres: str | None, rounds: int, scale: float) -> None:
-    """Time whole commands. Without names, all cases run, which takes about a quarter of an hour."""
+    """Time whole commands. Without names, all cases run, which takes about half an hour."""
     real = market.REAL.exists() and scale == 1
     day = Market.real() if real else Market.made_up(int(194_703 * scale))
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()},", end=" ")
     print(
-        f"SQLite {sqlite3.sqlite_version}; {'the real' if real else 'an illustrative'} market of {day.count:,} series."
+        f"SQLite {sqlite3.sqlite_version}; {'the real' if real else 'an illustrative'} market of {day.size:,} series."
     )
     for kind in [store] if store else ["sqlite", "postgresql"]:
         with ExitStack() as stack:

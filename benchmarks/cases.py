@@ -73,8 +73,8 @@ def load(bench: Bench) -> Iterator[Line]:
         partial(bench.on_a_copy, None, "load", first),
         partial(bench.on_a_copy, bench.whole, "load", second),
     )
-    ours, theirs = market.count / day_one.seconds, bench.series / tutorial.seconds
-    work = f"`load` of {market.count:,} series"
+    ours, theirs = market.size / day_one.seconds, bench.series / tutorial.seconds
+    work = f"`load` of {market.size:,} series"
     yield Line(work, f"{_s(day_one)}, {ours:,.0f} a second", f"{theirs:,.0f} a second", ours / theirs, at_least=3)
     yield Line("its memory", f"{day_one.megabytes:.0f} MB", "500 MB", day_one.megabytes / 500, at_most=1)
     yield bench.against_floor("it", day_one, sum(rows_in(bench.whole)))
@@ -170,9 +170,12 @@ def tenfold(bench: Bench) -> Iterator[Line]:
     )
     (before,) = bench.in_turns(partial(bench.on_a_copy, None, "load", small_file))
     with bench.stores.new() as db:
-        yield _slower(f"`load` of {large.count:,} series, against a tenth", exday(db, "load", large_file), before, 12)
-        long, short = exday(db, "rebuild").megabytes, bench.on_a_copy(bench.whole, "rebuild").megabytes
-    yield Line("the memory of their `rebuild`", f"{long:.0f} MB", f"{short:.0f} MB", long / short, at_most=1.1)
+        yield _slower(f"`load` of {large.size:,} series, against a tenth", exday(db, "load", large_file), before, 12)
+        for command in "rebuild", "verify":
+            long, short = exday(db, command).megabytes, bench.on_a_copy(bench.whole, command).megabytes
+            yield Line(
+                f"the memory of their `{command}`", f"{long:.0f} MB", f"{short:.0f} MB", long / short, at_most=1.1
+            )
     few, many = (market.positions_file(bench.folder / f"{n}.csv", bench.book * n) for n in (1, 10))
     (before,) = bench.in_turns(partial(bench.on_a_copy, bench.whole, "load", few))
     cost = bench.on_a_copy(bench.whole, "load", many)

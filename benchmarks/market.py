@@ -65,7 +65,7 @@ class Market(NamedTuple):
         return cls(date(2026, 6, 3), {"OPT": ("EUR", [calls])})
 
     @property
-    def count(self) -> int:
+    def size(self) -> int:
         return sum(len(expiry.series) for _, expiries in self.products.values() for expiry in expiries)
 
     def only(self, *codes: str) -> Self:
@@ -98,7 +98,7 @@ class Market(NamedTuple):
                 yield f"E;{day:%y};{day.month};{day:%y};{day.month};{day.day};{close}"
                 for f in series:
                     yield ";".join([*f[:PRICE], f"{float(f[PRICE]) + move:.6f}", *f[PRICE + 1 :]] if move else f)
-        yield f"*EOF*;P;{self.count};{self.day:%Y%m%d};EUREX;EUREX;;SETTLEMENT PRICE CONFIG"
+        yield f"*EOF*;P;{self.size};{self.day:%Y%m%d};EUREX;EUREX;;SETTLEMENT PRICE CONFIG"
 
     def positions_file(self, path: Path, count: int) -> Path:
         """Accounts of 1,000 positions, spread over the whole market. The same each day, but for their size."""

@@ -6,6 +6,7 @@ from datetime import datetime
 from msgspec import Struct
 
 from exday.domain.views import LoggedEvent
+from exday.projections import trail
 from exday.projections.reader import Reader, moment
 from exday.projections.subscriptions import Selection
 
@@ -29,15 +30,26 @@ def search(reader: Reader, wish: Search, after: int = 0) -> Iterator[LoggedEvent
     }
     where = "".join(f" AND {test} ?" for test, value in bounds.items() if value)
     sql = f"SELECT first, position FROM commands WHERE position > ? AND first <= ?{where} ORDER BY position"
+    commands = reader.query(sql, after, reader.position, *filter(None, bounds.values()))
     return (
         event
-        for first, last in reader.query(sql, after, reader.position, *filter(None, bounds.values()))
-        for event in wish.selection.events(
-            Reader(reader.database, min(last, reader.position), reader.as_of),
-            max(first - 1, after),
-            mention=wish.account,
-        )
-        if (wish.account is None or wish.account in _accounts(event))
+        for first, last in commands
+        for event in _of_command(Reader(reader.database, min(last, reader.position), reader.as_of), first, after, wish)
+    )
+
+
+def _of_command(reader: Reader, first: int, after: int, wish: Search) -> Iterator[LoggedEvent]:
+    """An account's events are those that name it, and the adjustments of series that it held, with cash or without."""
+    start = max(first - 1, after)
+    if wish.account is None:
+        return wish.selection.events(reader, start)
+    snapshots = trail.events(reader, first - 1, ["PositionsSnapshotted"], [[wish.account]])
+    held = {(e.stream, e.data["action"]) for e in snapshots if wish.account in _accounts(e)}
+    return (
+        event
+        for event in wish.selection.events(reader, start, mention=None if held else wish.account)
+        if wish.account in _accounts(event)
+        or (event.type == "SeriesAdjusted" and (event.stream, event.data["action"]) in held)
     )
 
 

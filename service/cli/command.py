@@ -51,6 +51,8 @@ def command(
                 clear()
                 _print(answer, form)
                 tell(*(f"Warning: {warning}" for warning in answer.warnings))
+                if exday.found_empty:
+                    tell("Warning: The store is empty, or does not exist. Check --db and $EXDAY_DB.")
                 if arguments.get("dry_run"):
                     tell("Dry run: nothing was stored.")
                 elif stores and not exday.changed and answer.if_unchanged:

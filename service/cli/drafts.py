@@ -15,7 +15,7 @@ def offer_draft(refusal: Refusal) -> list[str]:
         path = _write_new(Path(refusal.file or "notice").stem, draft.encode())
     except OSError as error:
         return [f"A prefilled action file could not be written here ({error.strerror}). It reads:", *draft.split("\n")]
-    return [f"What could be read is in {path}. Finish that file, and give it in place of the notice."]
+    return [f"What could be read is in {path}."]
 
 
 def _write_new(stem: str, content: bytes) -> Path:

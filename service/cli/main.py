@@ -20,7 +20,7 @@ SECTIONS = {
     "Record": dict.fromkeys(["notice", "announce", "load", "amend", "cancel", "successor"], "recording"),
     "Apply": dict.fromkeys(["adjust", "close-day", "correct", "convert-sizes"], "adjusting"),
     "Look up": dict.fromkeys(["actions", "series", "positions", "cash", "result"], "queries") | {"export": "export"},
-    "Audit": dict.fromkeys(["history", "explain", "events", "status"], "audit"),
+    "Trace": dict.fromkeys(["history", "explain", "events", "status"], "audit"),
     "Keep the store": {"copy": "copying", "relay": "relay"},
     "Review": dict.fromkeys(["audit", "diff", "verify", "checkpoint", "evidence", "replay", "rebuild"], "review"),
     "Check against Eurex": dict.fromkeys(["reconcile", "breaks", "accept"], "checking"),

@@ -30,7 +30,10 @@ def _price(flag: str, meaning: str) -> Callable[[F], F]:
 
 
 prices = together(
-    _price("--close", "The share's close on the cum day. Default: the loaded one. Repeat it for two shares."),
+    _price(
+        "--close",
+        "The share's close on the cum day. Default: one given before, or the loaded one. Once for each share.",
+    ),
     _price("--other-close", "The close of the share that is distributed or offered."),
     _price("--vwap-cum", "A spin-off's VWAP on the cum day."),
     _price("--vwap-ex", "A spin-off's VWAP on the ex-date."),

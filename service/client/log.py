@@ -9,6 +9,7 @@ from exday.client.arguments import Day, Moment
 from exday.client.store import Store
 from exday.domain import views
 from exday.infrastructure.store.database import connect
+from exday.projections.reader import Reader
 
 if TYPE_CHECKING:
     from exday.projections.status import Status
@@ -48,6 +49,7 @@ class Log(Store):
         """Each projection's and relay's position, lag and last error."""
         from exday.projections import status
 
+        self.found_empty = not Reader.at(self._database).position
         return status.select(self._database)
 
     def relay(self, nats: str, *, stream: str = "exday", once: bool = False) -> int:

@@ -37,6 +37,8 @@ class Store:
         self._once: Once | None = None
         self.changed = False
         """Whether the last command stored anything."""
+        self.found_empty = False
+        """Whether the last query or command met a store with nothing in it, as a mistyped name gives."""
 
     def close(self) -> None:
         self._database.close()
@@ -69,7 +71,13 @@ class Store:
 
         self.changed, who = False, self.whoami()
         who.require(role)
-        answer, self.changed = execute(self._database, name, who, decide, dry_run, self._progress, self._once)
+
+        def noting(work: "Work") -> T:
+            answer = decide(work)
+            self.found_empty = not work.position
+            return answer
+
+        answer, self.changed = execute(self._database, name, who, noting, dry_run, self._progress, self._once)
         if self._replica:
             self._written = Reader.at(self._database).position
         return answer
@@ -85,7 +93,9 @@ class Store:
         elif self._replica and known_at is not None:
             needed = Reader.at(database, known_at=known_at).position
             database = self._replica if Reader.at(self._replica).position >= needed else database
-        return Reader.at(database, None if as_of is None else to_date(as_of), known_at)
+        reader = Reader.at(database, None if as_of is None else to_date(as_of), known_at)
+        self.found_empty = known_at is None and not reader.position
+        return reader
 
 
 def _user() -> str:

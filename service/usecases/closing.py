@@ -9,6 +9,8 @@ from exday.projections import access, actions, cash, daily, positions, series, t
 from exday.usecases import applying, approving, changing, margins
 from exday.usecases.work import Work
 
+FAR_AHEAD = timedelta(30)
+
 
 def close_day(work: Work, day: date, expect: str | None = None) -> DayClosed:
     """Each step takes all that is due by `day`, so days that were skipped are caught up."""
@@ -20,6 +22,8 @@ def close_day(work: Work, day: date, expect: str | None = None) -> DayClosed:
                 closed.waiting.append(Waiting(state.id, reason))
     _expire(work, closed)
     _delist_unwanted_futures(work, closed)
+    if closed.expired and day > work.today + FAR_AHEAD:
+        closed.warnings.append(f"{day} is far in the future, and an expiry cannot be taken back. Check the date.")
     closed.cash = cash.select(work.reader, after=work.start)
     if (work.dry_run or expect) and work.position > work.start:
         closed.digest = changing.digest(work.reader, work.start)

@@ -177,3 +177,12 @@ def test_hermes_2015_gives_what_eurex_published(shell, shared):
 
     for published in "0.98614383", "100 -> 101.4051", "340.00 -> 335.29", "360.8737 -> 355.8734":
         assert published in out
+
+
+def test_the_audit_shows_who_adjusted_an_account_s_series_even_where_no_cash_moved(shell):
+    shell.ok("run", *shell.FILES, "--actor", "night desk")
+
+    header, *lines = shell.ok("audit", "--account", "A2", "--type", "SeriesAdjusted").out.splitlines()
+
+    assert "Recorded" in header
+    assert [(line.split()[-1], "night desk" in line) for line in lines] == [("SHB-000001", True), ("SHBF-000001", True)]

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from freezegun import freeze_time
 
 UNCLEAR_NOTICE = """Corporate Action Information
 Issue Date: 05 March 2026
@@ -105,3 +106,14 @@ def test_an_unclear_notice_leaves_a_draft_and_never_overwrites_one(shell):
     draft.write_text("half done")
     assert "split.action-2.json" in shell.refused("notice", "split.txt")
     assert draft.read_text() == "half done"
+
+
+@pytest.mark.parametrize("command", ["breaks", "status", "cash", "close-day 2026-03-26"])
+def test_a_mistyped_store_does_not_pass_for_a_quiet_evening(applied, command):
+    assert "store is empty" in applied.ok(*command.split(), "--db", "typo.db").err
+    assert "store is empty" not in applied.ok(*command.split()).err
+
+
+def test_closing_a_day_far_ahead_is_warned_of(applied):
+    with freeze_time("2026-03-26"):
+        assert "far in the future" in applied.ok("close-day", "2062-03-26", "--dry-run").err

@@ -20,7 +20,7 @@ from support import action, call, dividend, future, held, positions, series
 
 QUERIES = (
     "actions", "series --all", "series --product SHB --as-of 2026-03-25", "positions", "cash", "breaks --all",
-    "result danske", "result danske --known-at 880", "history SHB-000003", "explain SHB-000003",
+    "result danske", "result danske --known-at 710", "history SHB-000003", "explain SHB-000003",
 )  # fmt: skip
 
 

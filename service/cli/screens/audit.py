@@ -13,8 +13,14 @@ DIFFERENCES_SHOWN = 5
 
 
 def show_events(screen: Screen, events: Iterable[LoggedEvent]) -> None:
-    for event in events:
-        screen.line(f"{event.position:>8}  {event.effective}  {event.type:<24}  {event.stream}")
+    """Line by line, since the log may be followed."""
+    shown = 0
+    for shown, e in enumerate(events, 1):
+        if shown == 1:
+            screen.line(f"Position  {'Recorded (UTC)':<19}  {'By':<14}  Effective   {'Event':<24}  Stream", "dim")
+        screen.line(f"{e.position:>8}  {e.recorded_at:%F %T}  {e.actor:<14}  {e.effective}  {e.type:<24}  {e.stream}")
+    if not shown:
+        screen.line("No events match.")
 
 
 def show_history(screen: Screen, events: Sequence[LoggedEvent]) -> None:
