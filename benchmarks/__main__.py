@@ -28,7 +28,7 @@ CASES = {
 @click.option("--rounds", default=3, help="Each time is the median of so many.")
 @click.option("--scale", default=1.0, help="Below 1, all is smaller and the market is made up: for a trial.")
 def main(names: tuple[str, ...], store: str | None, postgres: str | None, rounds: int, scale: float) -> None:
-    """Time whole commands. Without names, all cases run, which takes about half an hour."""
+    """Time whole commands. Without names, all cases run, which takes about 20 minutes."""
     real = market.REAL.exists() and scale == 1
     day = Market.real() if real else Market.made_up(int(194_703 * scale))
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()},", end=" ")

@@ -37,7 +37,7 @@ def spilling(db, command):
 
     def job(store, _):
         if "://" not in db:
-            store._database.query("PRAGMA cache_size=10")
+            store._database.query("PRAGMA cache_size=3")
         command(store)
 
     return job
