@@ -14,13 +14,14 @@ from exday.projections.reader import Reader
 PREFIX = "proposal:"
 
 
+def decisions(reader: Reader) -> list[LoggedEvent]:
+    """The events of all proposals, but for their bulky figures."""
+    return trail.of_streams(reader, PREFIX, without=FiguresProposed.__name__)
+
+
 def select(reader: Reader) -> list[Proposal]:
-    return _fold(trail.of_streams(reader, PREFIX, without=FiguresProposed.__name__))
-
-
-def _fold(events: list[LoggedEvent]) -> list[Proposal]:
     found: dict[str, Proposal] = {}
-    for event in events:
+    for event in decisions(reader):
         data = event.data
         if event.type == "ChangeProposed":
             found[event.stream] = Proposal(
@@ -46,9 +47,8 @@ def details(reader: Reader, id: str) -> tuple[int, FiguresProposed]:
     return position, cast(FiguresProposed, reader.event(position))
 
 
-def with_figures(reader: Reader, id: str) -> Proposal:
-    proposal = find(reader, id)
-    figures = encode(details(reader, proposal.id)[1].figures)
+def with_figures(proposal: Proposal, proposed: FiguresProposed) -> Proposal:
+    proposal, figures = msgspec.structs.replace(proposal), encode(proposed.figures)
     if proposal.command == "adopt":
         proposal.adopts = msgspec.json.decode(figures, type=Break)
     else:

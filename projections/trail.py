@@ -50,6 +50,12 @@ def at(reader: Reader, position: int) -> LoggedEvent:
     return next(_logged(reader.on(None), rows))
 
 
+def end_of_command(reader: Reader, position: int) -> LoggedEvent:
+    """The `CommandCompleted` of the command that this position lies in, even beyond the reader's own."""
+    whole = Reader(reader.database, position).at_command_end(later=True)
+    return at(whole, whole.position)
+
+
 def of_stream(reader: Reader, stream: str) -> list[LoggedEvent]:
     sql = f"{SELECT} WHERE stream = ? ORDER BY version"
     return list(_logged(reader, [row for row in reader.query(sql, stream) if row[0] <= reader.position]))

@@ -46,6 +46,10 @@ def cell_text(value: object) -> str:
     return value.isoformat() if isinstance(value, date) else to_json(value).decode()
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 or noun.endswith('s') else 's'}"
+
+
 def write_csv(table: Table, out: TextIO) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe. A negative number does not."""
     writer = csv.writer(out, lineterminator="\n")

@@ -74,7 +74,9 @@ class Access(Store):
         """One proposal, with the figures that an approval would store."""
         from exday.projections import proposals
 
-        return proposals.with_figures(self.reader(None, known_at), id)
+        reader = self.reader(None, known_at)
+        found = proposals.find(reader, id)
+        return proposals.with_figures(found, proposals.details(reader, found.id)[1])
 
     def approve(self, proposal: str) -> views.Proposal:
         """Apply another person's proposal. If an input has changed, it is closed as void: `ApprovalVoid`."""

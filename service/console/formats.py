@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 from exday.domain.numbers import text
 from exday.domain.views import AdjustedSeries, LoggedEvent, Position, Series
-from exday.infrastructure.writers.tables import cell_text
+from exday.infrastructure.writers.tables import cell_text, counted
 
 SUMMARY_LENGTH = 160
 _SAID_ELSEWHERE = ("effective", "digest", "first", "statement")
@@ -44,10 +44,6 @@ def figure(value: Decimal | int | None, width: int = 0, link: str = "", grouped:
 
 def spoken(name: str) -> str:
     return re.sub("_|(?<=[a-z])(?=[A-Z])", " ", name).lower()
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 or noun.endswith('s') else 's'}"
 
 
 def right(series: Series | AdjustedSeries | Position) -> str:

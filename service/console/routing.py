@@ -12,9 +12,10 @@ from starlette.datastructures import FormData, UploadFile
 from exday.domain.access import Identity
 from exday.domain.errors import NotAllowed, NotAuthenticated, Refusal
 from exday.infrastructure.readers.files import File
+from exday.infrastructure.readers.limits import MB
 from exday.web.backend import Call, Done
 from exday.web.files import uploaded
-from exday.web.guard import MB, GuardedRoute, backend, caller, check_text
+from exday.web.guard import GuardedRoute, backend, caller, check_text
 
 Handler = Callable[..., Awaitable[Response]]
 

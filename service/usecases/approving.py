@@ -75,9 +75,10 @@ def approve(work: Work, id: str) -> Proposal:
         with work.attempt():
             approval = ev.ProposalApproved(proposal.date, proposal.id, proposal.action, proposal.digest)
             work.append(proposals.PREFIX + proposal.id, approval)
-            outcome, digest = changing.digested(work, proposals.details(work.reader, proposal.id)[1].request)
+            _, proposed = proposals.details(work.reader, proposal.id)
+            outcome, digest = changing.digested(work, proposed.request)
             if digest != proposal.digest:
-                raise Conflict(_what_changed(proposals.with_figures(work.reader, proposal.id).result, outcome))
+                raise Conflict(_what_changed(proposals.with_figures(proposal, proposed).result, outcome))
     except StoreUnavailable:
         raise
     except Refusal as refusal:

@@ -69,8 +69,9 @@ def digested(work: Work, wish: Request) -> tuple[Outcome, str | None]:
 def digest_on_record(work: Work, action: str) -> str:
     """That of the command which last applied or withdrew the action."""
     sql = "SELECT max(position) FROM action_steps WHERE action = ? AND type IN ('ActionApplied', 'ActionWithdrawn')"
-    end = Reader(work.reader.database, work.reader.query(sql, action)[0][0]).at_command_end(later=True)
-    return digest(end, trail.at(end, end.position).data["first"] - 1, work.states()[action].notice)
+    reader = work.reader
+    end = trail.end_of_command(reader, reader.query(sql, action)[0][0])
+    return digest(Reader(reader.database, end.position), end.data["first"] - 1, work.states()[action].notice)
 
 
 def digest(reader: Reader, after: int, notice: Notice | None = None) -> str:

@@ -12,7 +12,7 @@ from exday.domain.errors import BadInput, Refusal
 from exday.domain.factors import Prices
 from exday.domain.inputs import FairValuesFile
 from exday.domain.views import AdjustedSeries, Change, Result
-from exday.projections import actions, cash, results
+from exday.projections import cash, results
 from exday.projections.reader import Reader
 from exday.usecases import announcing, applying, breaks, given, listing, loading, margins, untangling
 from exday.usecases.announcing import Filed
@@ -49,6 +49,7 @@ def load_fair_values(work: Work, id: str, files: Sequence[loading.Read]) -> None
 def in_order(work: Work, was: ActionState, typed: dict[str, Prices], wish: Correction | None = None) -> Result:
     """Take off all that stands on the action, change it as wished, and apply them all in their order."""
     before, id = work.reader, was.id
+    booked = {(state.ex_date, code) for state in work.states().values() for code in state.margined}
     notice = wish.filed.notice if wish and wish.filed else was.notice
     codes = was.codes | {product.code for product in notice.products}
     start = min(was.sequence, (notice.ex_date, notice.order or 0, was.rank))
@@ -75,9 +76,7 @@ def in_order(work: Work, was: ActionState, typed: dict[str, Prices], wish: Corre
             _redo(work, touched[state.id])
     for state in touched.values():
         _tidy_ladders(work, state)
-    margins.rebook(
-        work, codes, {(s.ex_date, code) for s in actions.action_states(before).values() for code in s.margined}
-    )
+    margins.rebook(work, codes, booked)
     breaks.review(work, codes, set(touched))
     result = results.assemble(work.reader, work.states()[id], lambda code: _adjusted(work, code, id))
     result.warnings += warnings

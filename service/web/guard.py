@@ -19,9 +19,8 @@ from starlette.types import Message
 
 from exday.domain.access import Identity, Role
 from exday.domain.errors import BadInput, NotAuthenticated
+from exday.infrastructure.readers.limits import MB
 from exday.web.backend import Backend
-
-MB = 1 << 20
 
 
 def backend(request: Request) -> Backend:

@@ -3,11 +3,10 @@
 import click
 
 from exday.cli.command import Answer, command
-from exday.cli.screens.screen import counted
 from exday.client import Exday
 from exday.domain.errors import BadInput
 from exday.domain.views import Copied
-from exday.infrastructure.writers.tables import table_of
+from exday.infrastructure.writers.tables import counted, table_of
 
 
 @command("backup.db", "exday.db postgresql://exday@localhost/exday")

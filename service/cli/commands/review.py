@@ -9,11 +9,11 @@ from exday.cli import options
 from exday.cli.command import Answer, command, said
 from exday.cli.commands.export import write_file
 from exday.cli.screens.audit import show_events
-from exday.cli.screens.screen import Screen, counted
+from exday.cli.screens.screen import Screen
 from exday.client import Exday
 from exday.domain.views import Changed, Checkpoint, Copied, LoggedEvent, Problem, Verification
 from exday.infrastructure.writers.json_text import to_json
-from exday.infrastructure.writers.tables import table_of
+from exday.infrastructure.writers.tables import counted, table_of
 
 _key = click.option(
     "--key", metavar="FILE", help="The signing key. Default: $EXDAY_KEY, or ~/.config/exday/signing-key.pem."

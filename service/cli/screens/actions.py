@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from exday.cli.screens.screen import Screen, counted, spoken
+from exday.cli.screens.screen import Screen, spoken
 from exday.domain.inputs import NoticeReading
 from exday.domain.notice import Notice
 from exday.domain.views import Action
+from exday.infrastructure.writers.tables import counted
 
 
 def _terms(terms: Mapping[str, str]) -> str:

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from exday.cli.screens.screen import Screen, counted, spoken
+from exday.cli.screens.screen import Screen, spoken
 from exday.domain.contracts import Figures
 from exday.domain.factors import MARKS
 from exday.domain.views import Break, Explanation, LoggedEvent, Reconciliation
-from exday.infrastructure.writers.tables import cell_text
+from exday.infrastructure.writers.tables import cell_text, counted
 
 DIFFERENCES_SHOWN = 5
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from exday.cli.screens.screen import Screen, counted, spoken
+from exday.cli.screens.screen import Screen, spoken
 from exday.domain.views import AdjustedSeries, Cash, Loaded, Position, Series
+from exday.infrastructure.writers.tables import counted
 from exday.projections.cash import totals
 
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from exday.cli.screens.book import cash_by_account, traits
-from exday.cli.screens.screen import Move, Screen, counted, spoken
+from exday.cli.screens.screen import Move, Screen, spoken
 from exday.domain.contracts import Figures, product_of
 from exday.domain.factors import MARKS
 from exday.domain.views import AdjustedSeries, DayClosed, Result
-from exday.infrastructure.writers.tables import cell_text
+from exday.infrastructure.writers.tables import cell_text, counted
 
 ORDERS_SHOWN = 40
 

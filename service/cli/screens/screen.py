@@ -28,10 +28,6 @@ def tell(*lines: str) -> None:
         print(printable(line), file=sys.stderr)
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 or noun.endswith('s') else 's'}"
-
-
 def spoken(name: str) -> str:
     return name.replace("_", " ")
 

@@ -48,7 +48,7 @@ async def action_page(request: Request, id: str, **answers: object) -> Response:
 
 
 def _timeline(reader: Reader, state: ActionState) -> list[LoggedEvent]:
-    decisions = trail.of_streams(reader, proposals.PREFIX, without="FiguresProposed")
+    decisions = proposals.decisions(reader)
     own = [*trail.of_stream(reader, PREFIX + state.id), *(e for e in decisions if e.data["action"] == state.id)]
     return sorted(own, key=lambda event: event.position)
 

@@ -13,7 +13,6 @@ from exday.domain.errors import NotFound
 from exday.domain.events import EVENTS
 from exday.domain.views import LoggedEvent
 from exday.projections import trail
-from exday.projections.reader import Reader
 from exday.web.files import download
 from exday.web.guard import backend, caller, needs
 
@@ -67,8 +66,7 @@ async def event(request: Request, position: int) -> Response:
         for document in documents.values():
             document["content"] = "…"
         text = json.dumps(found.data, indent=2, ensure_ascii=False)
-        whole = Reader(view.reader.database, position).at_command_end(later=True)
-        end = trail.at(whole, whole.position)
+        end = trail.end_of_command(view.reader, position)
         return {"event": found, "text": text[:SHOWN], "cut": len(text) > SHOWN, "documents": documents, "end": end}
 
     return await page(request, "event", f"/events/{position}", read)

@@ -13,10 +13,11 @@ routes = router()
 @routes.get("/proposals/{id}")
 async def proposal(request: Request, id: str) -> Response:
     def read(view: View) -> dict[str, object]:
-        found = proposals.with_figures(view.reader.on(None), id)
+        found = proposals.find(view.reader.on(None), id)
         state = actions.action_states(view.reader.on(None)).get(found.subject)
         position, details = proposals.details(view.reader, found.id)
-        return {"proposal": found, "state": state, "asked": details.request, "position": position}
+        figured = proposals.with_figures(found, details)
+        return {"proposal": figured, "state": state, "asked": details.request, "position": position}
 
     return await page(request, "proposal", f"/proposals/{id}", read)
 

@@ -11,8 +11,9 @@ from exday.console.assets import MEDIA_TYPES, asset
 from exday.console.rendering import render
 from exday.console.routing import SESSION, field, form_token, go, read_form, router
 from exday.domain.access import Identity
+from exday.infrastructure.readers.limits import MB
 from exday.usecases.authenticating import LIFETIMES
-from exday.web.guard import MB, backend, caller, count_stranger, limited, needs
+from exday.web.guard import backend, caller, count_stranger, limited, needs
 
 open_routes = APIRouter(include_in_schema=False)
 routes = router()
