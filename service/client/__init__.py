@@ -4,6 +4,7 @@ Use cases are imported where they are called, so that a query starts without pyd
 """
 
 from exday.client.access import Access
+from exday.client.advices import Advices
 from exday.client.arguments import (
     Columns,
     Day,
@@ -18,7 +19,9 @@ from exday.client.arguments import (
     opened,
     supplied,
 )
+from exday.client.bookings import Bookings
 from exday.client.commands import Commands
+from exday.client.forecasts import Forecasts
 from exday.client.log import Log
 from exday.client.queries import Queries
 from exday.client.review import Review
@@ -30,7 +33,7 @@ __all__ = [
 ]  # fmt: skip
 
 
-class Exday(Commands, Queries, Log, Review, Access):
+class Exday(Commands, Queries, Forecasts, Bookings, Advices, Log, Review, Access):
     """One store. Each command is one transaction, can be repeated, and raises a `Refusal` with nothing stored.
 
     Queries take `as_of`, the business date, and `known_at`, the point up to which the log is read.

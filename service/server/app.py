@@ -9,7 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
 from exday import console
-from exday.api import access, commands, log, problems, queries, review, undoing
+from exday.api import access, advices, bookings, commands, forecasts, log, problems, queries, review, undoing
 from exday.api.description import describe
 from exday.api.routing import ApiRoute
 from exday.domain.errors import Refusal
@@ -20,7 +20,8 @@ from exday.web.guard import Rates
 from exday.web.settings import Settings
 from exday.web.statuses import status_of
 
-API = [*(part.routes for part in (queries, commands, undoing, log, review, access, health)), health.open_routes]
+_PARTS = queries, commands, forecasts, bookings, advices, undoing, log, review, access, health
+API = [*(part.routes for part in _PARTS), health.open_routes]
 _ROUTERS = [*API, *console.ROUTERS]
 _API_PATHS = ("/v1", "/metrics", "/healthz", "/readyz", "/openapi.json")
 

@@ -1,0 +1,5 @@
+"""What an action would do."""
+
+from exday.api.routing import router
+
+routes = router("Forecasts")
