@@ -95,6 +95,53 @@ class Cash(Struct, gc=False):
     position: int
 
 
+class BookedTerms(Struct, frozen=True, gc=False):
+    """A contract as a position-keeping system knows it. `size` is in shares."""
+
+    product: str
+    strike: Decimal | None
+    version: int
+    size: Decimal | None
+
+
+class Booking(Struct, kw_only=True, gc=False):
+    """One account's holding in one series under one action. `date` is the ex-date, and `product` the code before it.
+
+    `cash` is the equalisation or close-out that the account receives, and None where a price is lacking. `cost` is
+    the holding's total, which the action leaves as it is. Nothing comes `after` a holding that is `closed_out`.
+    `deliverable` is a basket's shares for one new contract.
+
+    A `reversal` has the figures of the row that it `reverses`, with `cash` negated. A row that is not booked, as in
+    a forecast, has no `reference` and no `position` in the log.
+    """
+
+    reference: str | None = None
+    action: str
+    date: date
+    account: str
+    series: str
+    product: str
+    expiry: date
+    right: Right | None
+    long: int
+    short: int
+    before: BookedTerms
+    after: BookedTerms | None
+    cash: Decimal | None
+    currency: str | None
+    cost: Decimal | None = None
+    reversal: bool = False
+    reverses: str | None = None
+    position: int | None = None
+    flex: bool = False
+    closed_out: bool = False
+    cost_per_share_before: Decimal | None = None
+    cost_per_share_after: Decimal | None = None
+    settlement_price_before: Decimal | None = None
+    settlement_price_after: Decimal | None = None
+    deliverable: dict[str, Decimal] | None = None
+
+
 class Action(Struct, kw_only=True):
     """`tasks` say what is still to do; `factors` are by ISIN, once it is applied.
 
@@ -180,6 +227,7 @@ class Result(Struct, kw_only=True):
     proposal: str | None = None
     digest: str | None = None
     notice: Notice | None = None
+    bookings: list[Booking] = []
 
 
 class Changed(Struct):

@@ -9,7 +9,7 @@ from exday.domain.events import ActionApplied, FactorFixed, NewSeriesListed, Ser
 from exday.domain.numbers import rounded
 from exday.domain.rules import CASH_DECIMALS
 from exday.domain.views import AdjustedSeries, Result, Series, deliverable
-from exday.projections import actions, cash, series, tasks
+from exday.projections import actions, bookings, cash, series, tasks
 from exday.projections.reader import Reader
 
 
@@ -75,4 +75,5 @@ def assemble(
         assumptions=applied.assumptions,
         warnings=[*applied.warnings, *(text for texts in state.margin_warnings.values() for text in texts)],
         tasks=tasks.tasks(reader, state),
+        bookings=[] if only else bookings.standing(reader, action=state.id),
     )
