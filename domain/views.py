@@ -204,7 +204,7 @@ class Result(Struct, kw_only=True):
     action: str
     company: str
     kind: str
-    status: Literal[ActionStatus, "proposed"]
+    status: Literal[ActionStatus, "proposed", "forecast"]
     cum_day: date
     ex_date: date
     factors: dict[str, Decimal]
