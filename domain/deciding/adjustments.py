@@ -11,18 +11,19 @@ from msgspec.structs import replace
 from exday.domain import baskets
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
-from exday.domain.contracts import Figures, Holding, ProductDetails, Underlying, product_of
-from exday.domain.deciding import basket_actions, daily_data, methods, new_series, recoding
+from exday.domain.contracts import Holding, ProductDetails, Underlying, product_of
+from exday.domain.deciding import basket_actions, daily_data, foresight, methods, new_series, recoding
 from exday.domain.deciding.case import Case, Instruction, Record
 from exday.domain.deciding.market import Contract, Market, contract_of
+from exday.domain.deciding.outlook import Outlook
 from exday.domain.deciding.same_day import Earlier
-from exday.domain.deciding.scope import NEVER_LOADED, Notes, Scope, scopes
+from exday.domain.deciding.scope import NEVER_LOADED, Notes, Scope, figures_of, scopes
 from exday.domain.doubts.doubt import Doubt
 from exday.domain.editions import Edition
 from exday.domain.errors import MissingInput, Refusal
 from exday.domain.rules import Method
 from exday.domain.series import adjustment_of, no_size
-from exday.domain.series_state import figures_after, underlying_after
+from exday.domain.series_state import underlying_after
 from exday.domain.wording import some
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ class Application(Struct):
     notes: Notes
     scopes: list[Scope] = []
     doubts: list[Doubt] = []
+    foreseen: foresight.Foreseen | None = None
 
 
 def as_instructed(
@@ -61,7 +63,12 @@ def as_instructed(
     markets: Mapping[str, Market],
     instruction: Instruction,
     earlier: Sequence[Application],
+    so_far: Sequence[Application] = (),
 ) -> Application:
+    """`earlier` are that day's actions so far, and `so_far` the instructed ones of any day."""
+    if instruction.forecast:
+        outlook = Outlook(state, [each.notes.outlook for each in so_far if each.notes.outlook])
+        return _work_out(state, markets, instruction, earlier, state.notice.products, outlook)
     for first in case.actions if not instruction.again else ():
         waits = not first.applied and first.id not in case.instructions
         if waits and first.sequence < state.sequence and first.codes & state.codes:
@@ -121,11 +128,13 @@ def _work_out(
     instruction: Instruction,
     earlier: Sequence[Application],
     products: Sequence[ProductDetails],
+    outlook: Outlook | None = None,
 ) -> Application:
     from exday.domain.kinds import parse_terms  # it imports pydantic, which an ordinary evening need not wait for
 
     terms, calendar = parse_terms(state.notice.terms), instruction.calendar
     notes = Notes([*calendar.inputs], [], [*calendar.assumptions], [*calendar.warnings], Edition(instruction.edition))
+    notes.outlook = outlook
     if state.notice.condition:
         notes.assumptions.append(f"The notice's condition is taken as met: {state.notice.condition}")
     notes.assumptions += terms.assumptions()
@@ -142,14 +151,18 @@ def _work_out(
         closing = scope.market.before(state.ex_date)
         orders = None if method.treatment == "conversion" else daily_data.working_orders(closing, state.cum_day)
         holdings = {id: holders for id, holders in scope.holdings.items() if id in steps}
+        scope = replace(scope, series=[c for c in scope.series if c.id in steps]) if outlook else scope
         parts[scope.code] = part = Part(method, steps, holdings, orders)
-        part.recoded = recoding.planned(state, scope, markets, instruction.resumes_on, notes)
+        with notes.part(scope.code):
+            part.recoded = recoding.planned(state, scope, markets, instruction.resumes_on, notes)
         if method.treatment == "ratio" and scope.details.type == "option":
             ex_price = methods.ex_price(terms, fixed, scope, in_scope, notes)
             part.standard = new_series.standard_series(state, scope, steps, method, ex_price, notes)
         elif method.treatment == "ratio":
             part.successor_size = new_series.standard_size(scope, notes)
-    return Application(state, replace(fixed, edition=notes.edition.needed), parts, notes, in_scope)
+    fixed = replace(fixed, edition=notes.edition.needed)
+    foreseen = foresight.foresee(outlook, terms, fixed, in_scope, markets, same_day, notes) if outlook else None
+    return Application(state, outlook.fixed if outlook else fixed, parts, notes, in_scope, foreseen=foreseen)
 
 
 def _steps(
@@ -157,9 +170,10 @@ def _steps(
 ) -> dict[str, ev.SeriesAdjusted]:
     prices, holdings = scope.prices.prices if scope.prices else {}, scope.holdings
     unpriced = [contract for contract in scope.series if contract.id in holdings and contract.id not in prices]
-    if method.treatment == "underlying" or (fair_values and scope.details.type == "option"):
+    outlook, closes_out, is_option = notes.outlook, method.treatment == "close_out", scope.details.type == "option"
+    if method.treatment == "underlying" or (closes_out and is_option):
         unpriced = []
-    if unpriced and (scope.details.type != "option" or scope.market.has_a_file(state.ex_date)):
+    if unpriced and not outlook and (not is_option or scope.market.has_a_file(state.ex_date)):
         raise _no_price(state, unpriced)
     action, ex_date = state.id, state.ex_date
     new_code = scope.named.new_code if scope.named.new_code != scope.code else None
@@ -167,26 +181,26 @@ def _steps(
     if scope.basket:
         changed = baskets.after(terms, scope.basket, method.isin, moves=bool(new_code))
     steps, sizes = {}, {}
-    for contract in scope.series:
+    for contract in foresight.workable(outlook, scope, method, notes) if outlook else scope.series:
         id, after = contract.id, changed
-        before: Figures | None = None
-        if contract.steps:
-            before = figures_after(contract.listing, contract.steps, ex_date, prices.get(id))
-            if not scope.basket and (underlying := underlying_after(contract.steps)):
-                after = terms.underlying(underlying)
-        elif contract.size is not None:
-            before = Figures(contract.strike, contract.version, contract.size, prices.get(id))
-        if before is None:
+        if contract.steps and not scope.basket and (underlying := underlying_after(contract.steps)):
+            after = terms.underlying(underlying)
+        if (before := figures_of(contract, ex_date, prices.get(id))) is None:
             raise no_size(contract)
         try:
             holders, value = holdings.get(id, ()), fair_values.get(id)
             step = adjustment_of(contract.listing, codes, action, ex_date, method, before, holders, after, value)
         except Refusal as refusal:
-            raise type(refusal)(f"{contract}: {refusal.cause}", refusal.remedy) from None
+            with notes.part(id):
+                raise type(refusal)(f"{contract}: {refusal.cause}", refusal.remedy) from None
+            continue
         steps[id] = step
         if before.strike is not None and not contract.lepo:
             sizes[before.size] = step.after.size
-    if unpaid := [contract for contract in unpriced if steps[contract.id].equalisation is None]:
+    unpriced = [contract for contract in unpriced if contract.id in steps]
+    if outlook:
+        foresight.note_what_is_unknown(outlook, scope, method, steps, unpriced, notes)
+    elif unpaid := [contract for contract in unpriced if steps[contract.id].equalisation is None]:
         raise _no_price(state, unpaid)
     for old, new in sizes.items():
         if abs(new - (exact := old / method.r)) > exact * LARGE_ROUNDING:
@@ -207,20 +221,24 @@ def _no_price(state: ActionState, held: list[Contract]) -> MissingInput:
 
 
 def _fair_values(state: ActionState, scope: Scope, notes: Notes) -> dict[str, Decimal]:
-    recorded = scope.market.before(state.ex_date).of_day(ev.FairValuesRecorded, state.cum_day)
+    closing, outlook = scope.market.before(state.ex_date), notes.outlook
+    recorded = outlook.fair_values(closing) if outlook else closing.of_day(ev.FairValuesRecorded, state.cum_day)
     values = recorded.values if recorded else {}
     if lacking := [c for c in scope.series if c.id not in values and (not values or c.id in scope.holdings)]:
         is_guessed = bool(values) and any("version" in contract.listing.assumed for contract in lacking)
         older = None if recorded else scope.market.latest(ev.FairValuesRecorded, state.ex_date)
-        raise MissingInput(
+        unvalued = MissingInput(
             f"A cash takeover closes each series out at its fair value, and there is none for {some(lacking, SHOWN)}."
             + (f" Those loaded for {older.effective} are stale." if older else ""),
             f"Give Eurex's values with --fair-values FILE, undated or dated {state.cum_day} or {state.ex_date}."
             + (" If they have another version, give it in the book's column version." if is_guessed else ""),
         )
+        notes.lack("fair_value", scope.code, unvalued, (c for c in lacking if c.id in scope.holdings))
     if recorded:
-        source = recorded.source
-        notes.inputs.append(ev.Input(f"fair values of {scope.code}", str(state.cum_day), source.name, source.sha256))
+        day, source = recorded.effective, recorded.source
+        notes.inputs.append(ev.Input(f"fair values of {scope.code}", str(day), source.name, source.sha256))
+        if outlook:
+            outlook.price_dates[scope.code] = day
     return values
 
 
@@ -254,6 +272,8 @@ def on_record(state: ActionState, records: Mapping[str, Record]) -> Application:
 
 def enact(application: Application, markets: Mapping[str, Market]) -> None:
     state = application.state
+    for code in application.foreseen.undecided if application.foreseen else ():
+        markets[code].orders_deleted_on.append(state.cum_day)
     for code, part in application.parts.items():
         market = markets[code]
         closed_out = ev.ContractDelisted(state.ex_date, code, "closed_out", state.id)

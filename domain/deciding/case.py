@@ -99,6 +99,7 @@ class Instruction(Struct):
     One that `follows` is made again only because an earlier one changes. It had found these `baskets`.
     `resumes_on` is the trading day after the ex-date, for an action that suspends trading or moves series.
     `trading_days` are those after the cum day and up to the ex-date, where the calendars know them.
+    A `forecast` goes by the latest prices, and notes what it lacks. Its decisions are never written.
     """
 
     given: dict[str, Prices] = {}
@@ -109,6 +110,7 @@ class Instruction(Struct):
     calendar: Calendar = Calendar()
     edition: int = CURRENT
     baskets: Collection[str] = ()
+    forecast: bool = False
 
 
 class Case(Struct):

@@ -70,7 +70,7 @@ def _open(case: Case, decisions: Decisions, day: date, facts: dict[tuple[date, s
     earlier: list[Application] = []
     for state in (state for state in case.due() if state.ex_date == day):
         if instruction := case.instructions.get(state.id):
-            application = adjustments.as_instructed(case, state, markets, instruction, earlier)
+            application = adjustments.as_instructed(case, state, markets, instruction, earlier, decisions.applications)
             application.doubts = review(case, application, decisions.applications)
             application.notes.warnings[:0] = [doubt.text for doubt in application.doubts]
             decisions.applications.append(application)

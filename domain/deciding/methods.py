@@ -9,6 +9,7 @@ from exday.domain import baskets, currencies, rules
 from exday.domain.action_state import ActionState
 from exday.domain.contracts import Underlying
 from exday.domain.deciding import basket_actions, same_day
+from exday.domain.deciding.outlook import NO_CURRENCY, theoretical_price
 from exday.domain.deciding.same_day import Earlier
 from exday.domain.deciding.scope import GIVE_THE_CURRENCY, Notes, Scope
 from exday.domain.doubts.shares import share_of
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 IMPLAUSIBLE = 20
 """A typed close this many times off the loaded one is taken for pounds against pence, or a slipped point."""
+WORTHLESS_RIGHTS = "the rights have no value: their price is at or above the close"
 _PRICED = "ratio", "dividend"
 
 
@@ -39,44 +41,64 @@ def fix(
         raise BadInput(f"Sizes are whole shares only from {rules.WHOLE_SHARES_FROM}.", "Give that date or a later one.")
     if state.notice.new_strikes and terms.treatment == "ratio":
         _refuse_strikes_in_two_currencies(scopes, notes)
-    shares, methods = [], {}
+    shares, methods = list[Share](), dict[str, rules.Method]()
     for isin, on_share in _by_share(state, scopes, notes).items():
-        to_adjust = []
-        for scope in on_share:
-            if scope.part and scope.treatment == "underlying":
-                methods[scope.code] = rules.Method(
-                    treatment="underlying", rulebook=rulebook, isin=scope.part, currency=scope.currency
-                )
-            elif terms.treatment not in _PRICED or not _is_measured(state, terms, isin, scope, earlier, notes):
-                to_adjust.append(scope)
-            elif terms.underlying(Underlying(isin, state.notice.company)):
-                methods[scope.code] = rules.Method(
-                    treatment="underlying", rulebook=rulebook, isin=isin, currency=scope.currency
-                )
-        if not to_adjust:
-            continue
-        prices = Prices()
-        if terms.treatment in _PRICED:
-            prices = _prices(state, terms, isin, to_adjust, given.get(isin, Prices()), earlier, notes)
-        shares.append(share := Share(isin, prices, terms.factor(prices)))
-        for scope in to_adjust:
-            if share.factor is None and terms.treatment == "ratio":
-                notes.skipped.append(
-                    Skipped(scope.code, "the rights have no value: their price is at or above the close")
-                )
-                continue
-            method = _method(state, terms, share, scope, notes)
-            if terms.treatment in _PRICED:
-                method = _with_amounts(method, terms, prices, _share_currency(terms, to_adjust), scope, notes)
-                each = baskets.shares_of(scope.basket, isin) * method.dividend if scope.basket else method.dividend
-                left = same_day.dividend_left(state, scope.code, method.treatment, each, earlier, notes)
-                method = replace(method, dividend=left)
-            if method.dividend or method.treatment != "dividend":
-                methods[scope.code] = method
-            else:
-                notes.skipped.append(Skipped(scope.code, "an earlier action of that day has taken the dividend off"))
+        found = None
+        with notes.part(isin):
+            found = _fix_share(state, terms, isin, on_share, given.get(isin, Prices()), earlier, notes)
+        if found:
+            shares += filter(None, [found[0]])
+            methods |= found[1]
+        if notes.outlook:
+            notes.outlook.shares |= {scope.code: isin for scope in on_share}
+            notes.outlook.shares_without_factor |= set() if found else {isin}
     delivered = {scope.code: scope.basket for scope in scopes if scope.basket}
     return FactorFixed(state.due_on, state.id, given, tuple(shares), methods, tuple(notes.inputs), baskets=delivered)
+
+
+def _fix_share(
+    state: ActionState,
+    terms: "Terms",
+    isin: str,
+    scopes: list[Scope],
+    typed: Prices,
+    earlier: list[Earlier],
+    notes: Notes,
+) -> tuple[Share | None, dict[str, rules.Method]] | None:
+    """There is no `Share` where none of its products needs one. None is for a forecast that lacks a price."""
+    rulebook, methods, to_adjust = rules.rulebook_for(state.ex_date), {}, []
+    for scope in scopes:
+        if scope.part and scope.treatment == "underlying":
+            methods[scope.code] = rules.Method(
+                treatment="underlying", rulebook=rulebook, isin=scope.part, currency=scope.currency
+            )
+        elif terms.treatment not in _PRICED or not _is_measured(state, terms, isin, scope, earlier, notes):
+            to_adjust.append(scope)
+        elif terms.underlying(Underlying(isin, state.notice.company)):
+            methods[scope.code] = rules.Method(
+                treatment="underlying", rulebook=rulebook, isin=isin, currency=scope.currency
+            )
+    if not to_adjust:
+        return None, methods
+    prices = _prices(state, terms, isin, to_adjust, typed, earlier, notes) if terms.treatment in _PRICED else Prices()
+    if prices is None:
+        return None
+    share = Share(isin, prices, terms.factor(prices))
+    for scope in to_adjust:
+        if share.factor is None and terms.treatment == "ratio":
+            notes.skipped.append(Skipped(scope.code, WORTHLESS_RIGHTS))
+            continue
+        method = _method(state, terms, share, scope, notes)
+        if terms.treatment in _PRICED:
+            method = _with_amounts(method, terms, prices, _share_currency(terms, to_adjust), scope, notes)
+            each = baskets.shares_of(scope.basket, isin) * method.dividend if scope.basket else method.dividend
+            left = same_day.dividend_left(state, scope.code, method.treatment, each, earlier, notes)
+            method = replace(method, dividend=left)
+        if method.dividend or method.treatment != "dividend":
+            methods[scope.code] = method
+        else:
+            notes.skipped.append(Skipped(scope.code, "an earlier action of that day has taken the dividend off"))
+    return share, methods
 
 
 def _refuse_strikes_in_two_currencies(scopes: list[Scope], notes: Notes) -> None:
@@ -156,7 +178,7 @@ def ex_price(terms: "Terms", fixed: FactorFixed, scope: Scope, scopes: list[Scop
     """The share's theoretical price on the ex-date, where it is known in this product's currency."""
     method = fixed.methods[scope.code]
     prices = next(share.prices for share in fixed.shares if share.isin == method.isin)
-    price = prices.vwap_ex or (prices.close and (prices.close - terms.price_drop(prices)) * method.r)
+    price = theoretical_price(terms, prices, method.r)
     alike = {code for code, m in fixed.methods.items() if (m.isin, m.treatment) == (method.isin, method.treatment)}
     rate = currencies.fixed_rate(_share_currency(terms, [s for s in scopes if s.code in alike]), scope.currency)
     if price and rate != ONE and notes.edition.follows(2):
@@ -173,11 +195,12 @@ def _by_share(state: ActionState, scopes: list[Scope], notes: Notes) -> dict[str
         now = basket_actions.present(isin, state, scope.market.actions) if isin and state.forms_basket else isin
         found.setdefault(now if now != isin and not scope.part and notes.edition.follows(2) else isin, []).append(scope)
     if None in found:
-        raise MissingInput(
+        unplaced = MissingInput(
             f"The notice has the shares {' and '.join(isins)}, and does not say which of them "
             f"{', '.join(scope.code for scope in found[None])} are on.",
             "Load a products table with the columns product and isin.",
         )
+        notes.lack("share", state.id, unplaced, (c for s in found[None] for c in s.series if c.id in s.holdings))
     return {isin: found[isin] for isin in dict.fromkeys([*isins, *found]) if isin and isin in found}
 
 
@@ -189,37 +212,51 @@ def _prices(
     typed: Prices,
     earlier: list[Earlier],
     notes: Notes,
-) -> Prices:
-    currency = _share_currency(terms, scopes)
+) -> Prices | None:
+    outlook, currency = notes.outlook, _share_currency(terms, scopes)
     used: dict[str, Any] = {name: getattr(typed, name) for name in terms.needs}
     used["close"] = typed.close
     _refuse_a_rate_for_an_assumed_currency(scopes, typed.fx_rate)
-    used["fx_rate"] = _rate(terms, currency, typed.fx_rate)
+    try:
+        used["fx_rate"] = _rate(terms, currency, typed.fx_rate)
+    except CurrencyMismatch as refusal:
+        if typed.fx_rate:
+            raise
+        notes.lack("fx_rate", isin, refusal)
     notes.inputs += [
         Input(f"{name} of {isin}", text(value), "given by the user") for name, value in used.items() if value
     ]
     needs_close = "close" in terms.needs or any(contract.lepo for scope in scopes for contract in scope.series)
     lead = same_day.lead(isin, {scope.code for scope in scopes}, earlier, notes)
-    loaded = {
-        s.prices.close: s.prices
-        for s in scopes
-        if s.code not in lead.newcomers
-        if s.prices and s.prices.close and s.currency == currency and s.details.type != "dividend_future"
-    }
+    quoted = [s for s in scopes if s.currency == currency and s.details.type != "dividend_future"]
+    quoted = [s for s in quoted if s.code not in lead.newcomers]
+    if outlook:
+        loaded = outlook.closes(isin, [s.market.before(state.ex_date) for s in quoted])
+    else:
+        loaded = {s.prices.close: s.prices for s in quoted if s.prices and s.prices.close}
     if typed.close:
         _compare(typed.close, list(loaded), isin, currency, notes)
     elif len(loaded) == 1:
         ((used["close"], day),) = loaded.items()
-        notes.inputs.append(Input(f"close of {isin}", text(used["close"]), day.source.name, day.source.sha256))
+        notes.inputs.append(Input(f"close of {isin}", text(used["close"]), day.source.name, day.source.sha256 or None))
     elif loaded and needs_close:
         closes = ", ".join(f"{close:f} for {day.product}" for close, day in loaded.items())
-        raise MissingInput(f"The loaded closes of {isin} disagree: {closes}.", "Give the right one with --close.")
-    if missing := [name for name in terms.needs if used[name] is None]:
-        named = f"{isin}=" if len(state.notice.isins) > 1 else ""
-        raise MissingInput(
-            f"R needs the {' and '.join(missing)} of {isin}, which no loaded file of {state.cum_day} gives.",
-            f"Give {' '.join(f'{flag(name)} {named}PRICE' for name in missing)}.",
+        cause = f"The loaded closes of {isin} disagree: {closes}."
+        notes.lack("close", isin, MissingInput(cause, "Give the right one with --close."))
+    missing = [name for name in terms.needs if used[name] is None]
+    for name in (name for name in missing if name != "close" or not loaded):
+        named, of_the_day = f"{isin}=" if len(state.notice.isins) > 1 else "", "" if outlook else f" of {state.cum_day}"
+        unknown = MissingInput(
+            f"R needs the {' and '.join(missing)} of {isin}, which no loaded file{of_the_day} gives.",
+            f"Give {' '.join(f'{flag(each)} {named}PRICE' for each in missing)}.",
         )
+        notes.lack(name, isin, unknown)
+    if outlook:
+        if "fx_rate" not in used or (terms.needs and outlook.waits_for_the_same_day):
+            return None
+        outlook.prices[isin] = Prices(**used)
+        if missing:
+            return None
     for first, r in lead.factors.items():
         used |= {name: trimmed(used[name] * r) for name in ("close", "vwap_cum") if used.get(name)}
         notes.assumptions.append(
@@ -246,6 +283,7 @@ def _share_currency(terms: "Terms", scopes: list[Scope]) -> str:
                 f"The action has {scope.code} in {scope.named.currency}, but its series are in {scope.currency}.",
                 "Mend one of the two files.",
             )
+    scopes = [scope for scope in scopes if scope.currency != NO_CURRENCY] or scopes
     plain = [scope for scope in scopes if scope.named.currency is None] or scopes
     found = {scope.currency for scope in plain}
     if len(found) > 1 and terms.has_amounts and not (plain[0].named.currency and terms.currency in found):
@@ -276,6 +314,11 @@ def _rate(terms: "Terms", currency: str, rate: Decimal | None) -> Decimal | None
         raise CurrencyMismatch(
             f"--fx-rate {rate:f} has nothing to convert: the terms name no currency, so they count as {currency}.",
             'Give the terms their "currency" in an action file, or give --fx-rate 1.',
+        )
+    if currency == NO_CURRENCY and rate is None:
+        raise CurrencyMismatch(
+            f"The terms are in {terms.currency}, and nothing says which currency the share's price is in.",
+            f"Give --fx-rate 1 if it is {terms.currency} too, or else the rate (100 from pounds to pence).",
         )
     known = currencies.fixed_rate(terms.currency, currency)
     pounds_for_pence = rate is not None and currency == rules.PENCE and rate < 2

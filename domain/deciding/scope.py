@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING
@@ -10,15 +11,18 @@ from msgspec import Struct, field
 from msgspec.structs import replace
 
 from exday.domain.action_state import ActionState
-from exday.domain.contracts import Holding, ProductDetails, Underlying
+from exday.domain.contracts import Figures, Holding, ProductDetails, Underlying
 from exday.domain.deciding import basket_actions, book_series
 from exday.domain.deciding.market import Contract, Market
+from exday.domain.deciding.outlook import NO_CURRENCY, Outlook
 from exday.domain.editions import Edition
-from exday.domain.errors import BadInput, Conflict, MissingInput
+from exday.domain.errors import BadInput, Conflict, MissingInput, Refusal
+from exday.domain.forecasts import Lack, Lacking
 from exday.domain.events import Input, OpenInterestRecorded, PricesRecorded, SeriesStated, Skipped
 from exday.domain.product import overlaid
 from exday.domain.rules import Treatment
 from exday.domain.series import no_size
+from exday.domain.series_state import figures_after
 from exday.domain.views import Held
 
 if TYPE_CHECKING:
@@ -28,17 +32,38 @@ GIVE_THE_CURRENCY = "Give it in the column currency of the book, or load a produ
 NEVER_LOADED = "never loaded"
 NO_OPEN_INTEREST = "no open interest at the cum day's close"
 LEFT_AS_IT_WAS = "the action says that Eurex left it as it was"
+NONE_LIVES = "no series lives beyond the cum day"
 NOT_FRACTIONAL = "no option has a fractional size"
 
 
 class Notes(Struct):
-    """What an adjustment has to say about itself."""
+    """What an adjustment has to say about itself. Only a forecast has an `outlook`."""
 
     inputs: list[Input] = []
     skipped: list[Skipped] = []
     assumptions: list[str] = []
     warnings: list[str] = []
     edition: Edition = field(default_factory=Edition)
+    outlook: Outlook | None = None
+
+    def lack(self, name: Lack, subject: str, refusal: Refusal, series: Iterable[Contract] = ()) -> None:
+        """An adjustment is refused for want of this input. A forecast names it, and goes on."""
+        if self.outlook is None:
+            raise refusal from None
+        ids = tuple(contract.id for contract in series)
+        self.outlook.lacking.append(Lacking(name, subject, refusal.cause, refusal.remedy, ids))
+
+    @contextmanager
+    def part(self, subject: str) -> Iterator[None]:
+        """A forecast does without a share or a product that is refused."""
+        try:
+            yield
+        except Refusal as refusal:
+            if self.outlook is None:
+                raise
+            self.lack("usable_input", subject, refusal)
+            if not isinstance(refusal, MissingInput):
+                self.outlook.refusal = self.outlook.refusal or refusal
 
 
 class Scope(Struct):
@@ -65,7 +90,8 @@ class Scope(Struct):
 
     @property
     def currency_is_assumed(self) -> bool:
-        return all(c.is_only_in_the_book and "currency" in c.listing.assumed for c in self.series)
+        assumed = (c.is_only_in_the_book and "currency" in c.listing.assumed for c in self.series)
+        return bool(self.series) and all(assumed)
 
 
 def scopes(
@@ -78,12 +104,13 @@ def scopes(
 ) -> list[Scope]:
     found = []
     for named in products:
-        scope = _scope(markets[named.code], state, terms, named, again, notes)
-        if isinstance(scope, str):
-            notes.skipped.append(Skipped(named.code, scope))
-        else:
-            found.append(scope)
-    if not found and all(skipped.reason == NEVER_LOADED for skipped in notes.skipped):
+        with notes.part(named.code):
+            scope = _scope(markets[named.code], state, terms, named, again, notes)
+            if isinstance(scope, str):
+                notes.skipped.append(Skipped(named.code, scope))
+            else:
+                found.append(scope)
+    if not (found or notes.outlook) and all(skipped.reason == NEVER_LOADED for skipped in notes.skipped):
         raise MissingInput(
             f"None of the notice's products ({', '.join(sorted(p.code for p in state.notice.products))}) is loaded"
             + (f" for the cum day, {state.cum_day}." if again else "."),
@@ -113,7 +140,7 @@ def _scope(
     if not any(contract.listing.effective <= cum_day for contract in market.ever().values()):
         loaded_later = any(isinstance(fact.event, SeriesStated) for fact in market.record.facts)
         if loaded_later and not again and (terms.treatment != "dividend" or named.type == "tracking_future"):
-            raise _no_prices(market, cum_day)
+            notes.lack("settlement_price", code, _no_prices(market, cum_day))
         return NEVER_LOADED
     living = [c for c in market.contracts.values() if c.expiry > cum_day and c.lives_on(cum_day)]
     living = [c for c in living if c.expiry >= state.ex_date or not notes.edition.follows(2)]
@@ -131,7 +158,7 @@ def _scope(
             "Check the product's type in the notice. If a file's row lacked right and strike, `exday undo` its load.",
         )
     if not living:
-        return "no series lives beyond the cum day"
+        return NONE_LIVES
     basket = basket_actions.basket_of(market)
     basket = basket if basket and terms.treatment != "conversion" and notes.edition.follows(2) else None
     part = basket_actions.part_named(state, market, terms, basket) if basket else None
@@ -143,29 +170,35 @@ def _scope(
         return NO_OPEN_INTEREST
     holdings = _by_series(held)
     prices = closing.of_day(PricesRecorded, cum_day)
+    needs_prices = treatment != "underlying" and not (treatment == "close_out" and is_option)
+    if notes.outlook and needs_prices:
+        prices = notes.outlook.settlement_prices(closing, living)
     if prices and prices.versions:
-        prices = _without_guesses(prices, living, holdings)
+        prices = _without_guesses(prices, living, holdings, notes)
     if prices:
-        notes.inputs.append(
-            Input(f"settlement prices of {closing.code}", str(cum_day), prices.source.name, prices.source.sha256)
-        )
+        day, source = prices.effective, prices.source
+        notes.inputs.append(Input(f"settlement prices of {closing.code}", str(day), source.name, source.sha256))
         notes.assumptions += _prices_from_the_book(prices, living)
-    elif (
-        treatment != "underlying" and not (treatment == "close_out" and is_option) and market.has_a_file(state.ex_date)
-    ):
+    elif needs_prices and market.has_a_file(state.ex_date) and not notes.outlook:
         raise _no_prices(closing, cum_day)
     notes.assumptions += book_series.assumptions(code, living)
     _note_the_book(market, cum_day, held, notes)
     details = overlaid(market.details(state.ex_date), named)
     currency = next((contract.currency for contract in living if contract.currency), details.currency)
     if currency is None:
-        raise MissingInput(
-            f"No loaded file gives the currency of {code}.",
-            GIVE_THE_CURRENCY,
-        )
+        notes.lack("currency", code, MissingInput(f"No loaded file gives the currency of {code}.", GIVE_THE_CURRENCY))
+        notes.assumptions.append(f"{code} is taken not to be in pence, whose strikes have no decimals.")
+        currency = NO_CURRENCY
     if basket and treatment == "close_out" and not {each.isin for each in basket.basket} <= {*state.notice.isins}:
         notes.warnings.append(f"{code} delivers a basket, and is closed out as a whole. Check that Eurex does so.")
     return Scope(market, details, named, currency, living, prices, holdings, held, treatment, basket, part)
+
+
+def figures_of(contract: Contract, ex_date: date, price: Decimal | None) -> Figures | None:
+    """What an action starts from, given the cum day's `price`. None for want of a size."""
+    if contract.steps:
+        return figures_after(contract.listing, contract.steps, ex_date, price)
+    return None if contract.size is None else Figures(contract.strike, contract.version, contract.size, price)
 
 
 def _size(contract: Contract) -> Decimal:
@@ -223,16 +256,19 @@ def _by_series(held: list[Held]) -> dict[str, tuple[Holding, ...]]:
     return {id: tuple(holders) for id, holders in found.items()}
 
 
-def _without_guesses(prices: PricesRecorded, living: list[Contract], held: Mapping[str, object]) -> PricesRecorded:
+def _without_guesses(
+    prices: PricesRecorded, living: list[Contract], held: Mapping[str, object], notes: Notes
+) -> PricesRecorded:
     """A price from a row of a later version is the series' own only once an action on record explains that version."""
     kept, versions = dict(prices.prices), prices.versions or {}
     for contract in (contract for contract in living if contract.version < versions.get(contract.id, 0)):
         if contract.id in held:
-            raise MissingInput(
+            unexplained = MissingInput(
                 f"The book holds {contract}, whose price on {prices.effective} is from a row of version "
                 f"{versions[contract.id]} in {prices.source.name}. No action on record explains that version.",
                 "Record the missed action, or load that day's table with a row under the series' own key.",
             )
+            notes.lack("settlement_price", prices.product, unexplained, [contract])
         kept.pop(contract.id, None)
     return replace(prices, prices=kept)
 
