@@ -115,6 +115,10 @@ def product_of(series: str) -> str:
     return series.rpartition("-")[0]
 
 
+def number_of(series: str) -> int:
+    return int(series.rpartition("-")[2])
+
+
 def id_range(product: str) -> tuple[str, str]:
     """The bounds between which all series ids of a product sort."""
     return f"{product}-", f"{product}."

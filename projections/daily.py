@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
+from itertools import chain
+from operator import itemgetter
 from typing import TypeVar, cast
 
 from exday.domain import events as ev
@@ -63,9 +65,10 @@ def position_of(reader: Reader, product: str, kind: type[E], day: date) -> int |
 
 def last_days(reader: Reader, product: str, most: int) -> list[Row]:
     """Day, event type and position of the product's latest data, newest first."""
-    sql = f"SELECT day, type, position FROM product_days WHERE product = ? AND {_among(RECORDS)} AND day <= ?"
-    sql += " AND position <= ? ORDER BY day DESC, position DESC LIMIT ?"
-    return reader.query(sql, product, reader.day, reader.position, most)
+    sql = "SELECT day, type, position FROM product_days WHERE product = ? AND type = ? AND day <= ? AND position <= ?"
+    sql += " ORDER BY day DESC, position DESC LIMIT ?"
+    of_each = (reader.query(sql, product, kind.__name__, reader.day, reader.position, most) for kind in RECORDS)
+    return sorted(chain.from_iterable(of_each), key=itemgetter(0, 2), reverse=True)[:most]
 
 
 def since(reader: Reader, product: str, first: date, last: date = date.max) -> list[tuple[int, ev.DailyEvent]]:
@@ -90,12 +93,11 @@ def last_priced_day(reader: Reader, product: str) -> date | None:
 
 
 def stated_after(
-    reader: Reader, position: int, first: date, last: date, product: str | None = None
+    reader: Reader, position: int, first: date, last: date, products: Iterable[str]
 ) -> Iterator[ev.ProductEvent]:
     """The facts recorded after a position for these days and those `NEAR` them, also any that were undone."""
-    sql = f"SELECT position FROM product_days WHERE {_among(FACTS)} AND day >= ? AND day <= ? AND position > ?"
-    bounds = str(first - NEAR), str(last + NEAR), position
-    rows = reader.query(f"{sql} AND product = ?", *bounds, product) if product else reader.query(sql, *bounds)
+    sql = f"SELECT position FROM product_days WHERE product IN ({{}}) AND {_among(FACTS)} AND day >= ? AND day <= ?"
+    rows = reader.query_among(f"{sql} AND position > ?", products, str(first - NEAR), str(last + NEAR), position)
     return (cast(ev.ProductEvent, reader.event(at)) for (at,) in rows)
 
 

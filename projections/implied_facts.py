@@ -71,8 +71,9 @@ class PlainDays:
 
     def fact(self, position: int, event: ev.PricesRecorded) -> Fact:
         if event.layout is None or event.layout != self._layout:
-            lives = _lives(self._reader, position, event)
-            found = [lives[id].series for id in event.prices]
+            then = _then(self._reader, position, event.effective)
+            by_id = {life.series.id: life.series for life in series.by_id(then, event.prices)}
+            found = [by_id[id] for id in event.prices]
             self._layout, self._currency = event.layout, found[0].currency
             self._rows = [_row(line, s, None) for line, s in enumerate(found)]
         rows = [

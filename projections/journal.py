@@ -1,7 +1,7 @@
 """What stands for all products at once: the exchange's whole files, statements, closed days and circulars."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import cast
 
@@ -14,41 +14,111 @@ Dated = list[tuple[date, int]]
 """Days and positions, in order."""
 
 
+class Days:
+    """The journal's events of one sort. They are read as they are asked for, since each day adds one."""
+
+    def __init__(self, reader: Reader, kind: type[ev.JournalEvent], earlier: Mapping[int, date]) -> None:
+        self._reader, self._kind, self._stands = reader, kind.__name__, retractions.select(reader).stands
+        self._earlier = sorted((day, at) for at, day in earlier.items())
+        self._since, self._read = date.max, Dated()
+        self._before: dict[date, date | None] = {}
+
+    def _select(self, condition: str, *parameters: object) -> Dated:
+        sql = (
+            f"SELECT day, position FROM product_days WHERE product = '' AND type = ? AND position <= ? AND {condition}"
+        )
+        rows = self._reader.query(sql, self._kind, self._reader.position, *parameters)
+        return [(date.fromisoformat(day), at) for day, at in rows]
+
+    def _all_since(self, day: date) -> Dated:
+        if day < self._since:
+            earlier = self._earlier[bisect_left(self._earlier, (day, 0)) :]
+            self._since, self._read = day, sorted(earlier + self._select("day >= ?", day.isoformat()))
+        return self._read[bisect_left(self._read, (day, 0)) :]
+
+    def since(self, day: date) -> Dated:
+        """Those that stand."""
+        return [each for each in self._all_since(day) if self._stands(each[1])]
+
+    def on(self, day: date, *, also_undone: bool = False) -> list[int]:
+        """The positions of one day's."""
+        self._all_since(day)
+        found = self._read[bisect_left(self._read, (day, 0)) : bisect_left(self._read, (day + DAY, 0))]
+        return [at for _, at in found if also_undone or self._stands(at)]
+
+    def between(self, first: int, last: int) -> list[date]:
+        """The days of those at these positions, whether they stand or not."""
+        found = self._earlier + self._select("position >= ? AND position <= ?", first, last)
+        return [day for day, at in found if first <= at <= last]
+
+    def last(self, before: date = date.max) -> date | None:
+        """The day of the last one that stands."""
+        if before not in self._before:
+            earlier = (day for day, at in reversed(self._earlier) if day < before and self._stands(at))
+            self._before[before] = max(filter(None, (next(earlier, None), self.last_own(before))), default=None)
+        return self._before[before]
+
+    def last_own(self, before: date = date.max) -> date | None:
+        """The same, leaving out what an earlier release wrote."""
+        count = 1
+        while True:
+            rows = self._select("day < ? ORDER BY day DESC, position DESC LIMIT ?", before.isoformat(), count)
+            if (found := next((day for day, at in rows if self._stands(at)), None)) or len(rows) < count:
+                return found
+            count *= 8
+
+
+def all_delisted_before(reader: Reader) -> date:
+    """Every series that expired before this day is on record as delisted, so that a search can begin here.
+
+    A command that closes a day or loads a whole file sees to that by its end.
+    """
+    return reader.remembered(_all_delisted_before)
+
+
+def _all_delisted_before(reader: Reader) -> date:
+    def at(point: Reader) -> date:
+        market, closed = (Days(point, kind, {}).last_own() for kind in (ev.MarketStated, ev.DayClosed))
+        return max(market or BEGINNING.day, closed + DAY if closed else BEGINNING.day)
+
+    whole = reader.at_command_end()
+    return at(reader) if whole.position == reader.position else min(at(reader), at(whole))
+
+
 class JournalIndex:
     """`earlier` tells of the part of the log that a release without separate facts wrote, if there is one."""
 
     def __init__(self, reader: Reader) -> None:
         self._reader, self.retractions = reader, retractions.select(reader)
-        sql = "SELECT type, day, position FROM product_days WHERE product = '' AND position <= ?"
-        rows = [(kind, date.fromisoformat(day), at) for kind, day, at in reader.query(sql, reader.position)]
-        stored = next((at for kind, _, at in rows if kind == ev.EarlierRecordIndexed.__name__), None)
-        self.earlier = cast(ev.EarlierRecordIndexed, reader.event(stored)) if stored else index_earlier_record(reader)
+        sql = "SELECT position FROM product_days WHERE product = '' AND type = ? AND position <= ?"
+        stored = reader.query(sql, ev.EarlierRecordIndexed.__name__, reader.position)
+        self.earlier = (
+            cast(ev.EarlierRecordIndexed, reader.event(stored[0][0])) if stored else index_earlier_record(reader)
+        )
         self.until = self.earlier.until if self.earlier else 0
-
-        def every(kind: type[ev.Event], name: str) -> Dated:
-            earlier = getattr(self.earlier, name, {})
-            return sorted([(day, at) for at, day in earlier.items()] + [r[1:] for r in rows if r[0] == kind.__name__])
-
-        def standing(dated: Dated) -> Dated:
-            return [(day, at) for day, at in dated if self.retractions.stands(at)]
-
-        self._all_markets = every(ev.MarketStated, "markets")
-        self.markets = dict(standing(self._all_markets))
-        """By day, the position of the whole file that stands."""
-        self.statements = standing(every(ev.AccountsStated, "statements"))
-        self.closings = standing(every(ev.DayClosed, "closings"))
+        self.markets = Days(reader, ev.MarketStated, getattr(self.earlier, "markets", {}))
+        self.statements = Days(reader, ev.AccountsStated, getattr(self.earlier, "statements", {}))
+        self.closings = Days(reader, ev.DayClosed, getattr(self.earlier, "closings", {}))
         self._whole: dict[int, Statement | None] = {}
         self._circulars: dict[int, ev.SuccessorStated] = {}
         self._successions: Dated | None = None
 
     @property
     def closed_through(self) -> date:
-        return self.closings[-1][0] if self.closings else BEGINNING.day
+        return self.closings.last() or BEGINNING.day
 
-    def journal(self, since: date) -> Journal:
-        later = self.statements[bisect_left(self.statements, (since, 0)) :]
-        statements = [statement for _, at in later if (statement := self._statement(at))]
-        return Journal(list(self.markets), statements, self.closed_through)
+    @property
+    def all_delisted_before(self) -> date:
+        return all_delisted_before(self._reader)
+
+    def market_of(self, day: date) -> int:
+        """The position of the day's whole file that stands, or 0."""
+        return max(self.markets.on(day), default=0)
+
+    def journal(self, since: date, books_since: date) -> Journal:
+        markets = {day for day, _ in self.markets.since(since)} | {*filter(None, [self.markets.last(since)])}
+        statements = [statement for _, at in self.statements.since(books_since) if (statement := self._statement(at))]
+        return Journal(sorted(markets), statements, self.closed_through)
 
     def _statement(self, position: int) -> Statement | None:
         if position not in self._whole:
@@ -59,16 +129,15 @@ class JournalIndex:
         return self._whole[position]
 
     def statements_of(self, day: date) -> list[tuple[int, ev.AccountsStated | ev.BookStated]]:
-        positions = (at for stated, at in self.statements if stated == day)
-        return [(at, cast(ev.AccountsStated | ev.BookStated, self._reader.event(at))) for at in positions]
+        return [(at, cast(ev.AccountsStated | ev.BookStated, self._reader.event(at))) for at in self.statements.on(day)]
 
     def is_of_the_market(self, day: date, position: int) -> bool:
         """Whether a product's part of a whole file stands: it does with that file, until a later one of the day."""
-        first = self.markets.get(day, 0)
+        first = self.market_of(day)
         if position <= self.until:
             covering = self.retractions.covering
             return first <= self.until and covering(position) in (None, covering(first))
-        return bool(first) and self._all_markets[bisect_left(self._all_markets, (day, position)) - 1][1] == first
+        return first == max((at for at in self.markets.on(day, also_undone=True) if at < position), default=None)
 
     def circulars(self, since: date) -> Iterator[ev.SuccessorStated]:
         if self._successions is None:

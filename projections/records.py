@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from datetime import date
 
+from msgspec import Struct
+
 from exday.domain import events as ev
 from exday.domain.deciding.case import DAY, Fact, Record, Start
 from exday.projections import daily, implied_facts, positions
@@ -18,11 +20,18 @@ def product_facts(reader: Reader, index: JournalIndex, stream: Sequence[Placed])
     return [fact for fact in facts if index.retractions.stands(fact.position)]
 
 
-def fill(record: Record, reader: Reader, index: JournalIndex, start: Start, last: date = date.max) -> None:
+class Named(Struct):
+    """What some days' files have said of series, also those files that no longer stand."""
+
+    facts: list[ev.ProductEvent] = []
+    ids: set[str] = set()
+
+
+def fill(record: Record, reader: Reader, index: JournalIndex, start: Start, last: date = date.max) -> Named:
     """Add the facts and the decided data of the days from the start on."""
     code = record.product.code
     events: list[Placed] = [*daily.since(reader, code, start.day, last)]
-    facts, plain = list[Fact](), PlainDays(reader)
+    facts, plain, named = list[Fact](), PlainDays(reader), Named()
     if index.earlier and start.day <= index.earlier.effective:
         books = positions.of_earlier_release(reader, code, start.day, index.until)
         events = sorted(events + [(at, reader.event(at)) for at in books], key=lambda each: each[0])
@@ -38,9 +47,14 @@ def fill(record: Record, reader: Reader, index: JournalIndex, start: Start, last
         elif isinstance(event, daily.RECORDS):
             latest[type(event), event.effective] = event
             if isinstance(event, ev.PricesRecorded) and event.stated and event.effective >= start.series_from:
-                facts += [plain.fact(position, event)] if index.is_of_the_market(event.effective, position) else []
+                if index.is_of_the_market(event.effective, position):
+                    facts.append(plain.fact(position, event))
+                else:
+                    named.ids.update(event.prices)
     record.daily += [event for event in latest.values() if not getattr(event, "void", False)]
     record.facts += sorted((fact for fact in facts if _stands(index, fact)), key=lambda fact: fact.position)
+    named.facts += (fact.event for fact in facts)
+    return named
 
 
 def _stands(index: JournalIndex, fact: Fact) -> bool:

@@ -11,6 +11,7 @@ from hashlib import sha256
 import msgspec
 
 from exday.domain.inputs import Quotes
+from exday.projections.living import PRODUCT
 from exday.projections.reader import Reader
 
 AT_ONCE = 100
@@ -27,22 +28,22 @@ class _Stored(msgspec.Struct):
 
 _read = msgspec.json.Decoder(_Stored).decode
 
-_LAST_FILE = """
-WITH codes(code) AS (VALUES {})
+_LAST_FILE = f"""
+WITH codes(code) AS (VALUES {{}})
 SELECT code, (
     SELECT state FROM product_days d JOIN log ON log.position = d.position
     WHERE (product, d.type, day, d.position) = (
         SELECT product, type, day, position FROM product_days WHERE product = code AND type = 'PricesRecorded'
         ORDER BY day DESC, position DESC LIMIT 1
     ) AND day < ? AND NOT EXISTS (
-        SELECT 1 FROM series WHERE id > code || '-' AND id < code || '.'
-        AND (position > d.position OR listed > d.day OR expiry < ? AND expiry >= d.day)
+        SELECT 1 FROM series s WHERE {PRODUCT} = code AND expiry >= d.day AND (
+            s.position > d.position OR listed > d.day OR expiry < ? OR EXISTS (
+                SELECT 1 FROM series_changes c WHERE c.id = s.id AND (c.position > d.position OR c.day > d.day)
+            )
+        )
     ) AND NOT EXISTS (
         SELECT 1 FROM product_days s
         WHERE product = code AND type IN ('SeriesStated', 'ContractPricesStated') AND s.day > d.day
-    ) AND NOT EXISTS (
-        SELECT 1 FROM series_changes c
-        WHERE id > code || '-' AND id < code || '.' AND (c.position > d.position OR c.day > d.day)
     )
 ) FROM codes
 """

@@ -36,7 +36,7 @@ def select(reader: Reader, state: ActionState, only: str | None = None) -> Resul
     """With `only`, its series and cash are those of that one series."""
 
     def adjusted(code: str) -> list[AdjustedSeries]:
-        lives = series.by_id(reader, [only]) if only else series.lives(reader, code)
+        lives = series.by_id(reader, [only]) if only else series.lives(reader, code, state.cum_day, state.ex_date)
         steps = ((life.series, step) for life in lives for step in life.adjustments())
         return [adjusted_series(s.id, s, step) for s, step in steps if (step.action, step.product) == (state.id, code)]
 

@@ -1,7 +1,8 @@
 """The series as of any day: each one's listing, and the changes that its later events make."""
 
+import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -16,9 +17,10 @@ from exday.domain.contracts import Figures, Underlying, id_range, product_of
 from exday.domain.numbers import ZERO
 from exday.domain.series_state import SeriesState, Step, underlying_after
 from exday.domain.views import Series, deliverable
+from exday.infrastructure.store import series_ids
 from exday.infrastructure.store.database import Row, Table
 from exday.infrastructure.store.mapper import encode
-from exday.projections import daily, recodings
+from exday.projections import daily, journal, living, recodings
 from exday.projections.reader import Feed, Reader
 
 LISTINGS = Table(
@@ -26,9 +28,13 @@ LISTINGS = Table(
     "id position listed expiry call_put strike version size currency flex style settlement lepo provisional action",
     "id",
     "position version flex lepo provisional",
+    (living.BY_EXPIRY,),
 )
-CHANGES = Table("series_changes", "id position day type action data", "id, position")
+CHANGES = Table(
+    "series_changes", "id position day type action data", "id, position", indexes=(f"id WHERE {living.LANDMARKS}",)
+)
 
+_IS_AN_ID = re.compile(r".*-[0-9]{6}").fullmatch
 _iso = lru_cache(4096)(date.isoformat)
 _date = lru_cache(4096)(date.fromisoformat)
 _decimal = lru_cache(65536)(Decimal)
@@ -82,22 +88,29 @@ class Life(msgspec.Struct, gc=False):
 def by_id(reader: Reader, ids: Iterable[str]) -> list[Life]:
     """Those of these series that exist, without prices."""
     wanted = set(ids)
-    homes = groupby(sorted(wanted), product_of)
-    found = (life for code, some in homes for life in _listed_under(reader, code, list(some)))
-    return [life for life in found if life.series.id in wanted]
+    homes = groupby(sorted(filter(_IS_AN_ID, wanted)), product_of)
+    return [life for code, some in homes for life in _with_ids(reader, code, some) if life.series.id in wanted]
 
 
-def lives(reader: Reader, product: str) -> list[Life]:
-    """All series that the product ever has, without prices."""
-    others = (life for code in recodings.former_codes(reader, product) for life in _listed_under(reader, code))
-    return _listed_under(reader, product) + [
+def lives(reader: Reader, product: str, since: date = date.min, listed_by: date = date.max) -> list[Life]:
+    """The product's series, without prices: at least those that expire `since` a day and were listed by another."""
+
+    def listed_under(code: str) -> list[Life]:
+        if since == date.min:
+            return _read(reader, code, "id > ? AND id < ?", id_range(code))
+        return _with_ids(reader, code, living.ids(reader, code, since, listed_by))
+
+    others = (life for code in recodings.former_codes(reader, product) for life in listed_under(code))
+    return listed_under(product) + [
         life for life in others if any(step.new_code == product for step in life.adjustments())
     ]
 
 
-def _listed_under(reader: Reader, product: str, only: Collection[str] = ()) -> list[Life]:
-    ids = only if 0 < len(only) <= 200 else id_range(product)
-    among = f"id IN ({', '.join('?' * len(ids))})" if ids is only else "id > ? AND id < ?"
+def _with_ids(reader: Reader, product: str, ids: Iterable[str]) -> list[Life]:
+    return [life for among in series_ids.conditions("id", ids) for life in _read(reader, product, *among)]
+
+
+def _read(reader: Reader, product: str, among: str, ids: Sequence[str]) -> list[Life]:
     where, bounds = f"WHERE {among} AND position <= ?", (*ids, reader.position)
     changes: dict[str, list[Row]] = defaultdict(list)
     for row in reader.query(
@@ -175,41 +188,43 @@ def _listing_products(reader: Reader, since: str) -> Iterator[str]:
         after, count = id_range(product_of(rows[-1][0]))[1], count * 8
 
 
-def products_with_expiries(reader: Reader, until: date) -> list[str]:
-    """Those with a series that has expired and is not delisted yet."""
-    sql = (
-        "SELECT id FROM series s WHERE expiry <= ? AND coalesce((SELECT type FROM series_changes c WHERE c.id = s.id"
-        " AND type IN ('ContractDelisted', 'SeriesReinstated', 'AdjustmentReversed', 'DelistingReversed')"
-        " ORDER BY position DESC LIMIT 1), '') <> 'ContractDelisted'"
-    )
-    return sorted({product_of(id) for (id,) in reader.query(sql, until.isoformat())})
-
-
-def products_expiring(reader: Reader, after: date, until: date) -> set[str]:
-    rows = reader.query("SELECT id FROM series WHERE expiry > ? AND expiry <= ?", after.isoformat(), until.isoformat())
-    return {product_of(id) for (id,) in rows}
-
-
-def select(reader: Reader, product: str | None = None, delisted: bool = False) -> list[Series]:
+def select(reader: Reader, product: str | None = None, delisted: bool = False, since: date = date.min) -> list[Series]:
+    """With `delisted`, also those that are, but for those that expired before `since`."""
     found: list[Series] = []
     day = reader.as_of or date.max
+    since = since if delisted else _living_since(reader)
     for code in [product] if product else products(reader):
-        every = lives(reader, code)
+        every = lives(reader, code, since, day)
         shown = [
             life
             for life in every
-            if life.listed_on <= day and (delisted or life.series.status != "delisted") and life.series.product == code
+            if life.listed_on <= day
+            and (life.series.expiry >= since if delisted else life.series.status != "delisted")
+            and life.series.product == code
         ]
-        _price(reader, code, shown, day)
-        if basket := baskets.of_product(code, (life.adjustments(day) for life in every if life.steps)):
-            _deliver(*basket, shown)
+        _complete(reader, code, shown, every)
         found += sorted((life.series for life in shown), key=order)
     return found
 
 
+def _living_since(reader: Reader) -> date:
+    """A series that lives on the reader's day does not expire before this one."""
+    return min(reader.as_of or date.max, journal.all_delisted_before(reader))
+
+
 def one(reader: Reader, id: str) -> Series | None:
-    code = next((life.series.product for life in by_id(reader, [id])), None)
-    return next((s for s in select(reader, code, delisted=True) if s.id == id), None) if code else None
+    if not (found := [life for life in by_id(reader, [id]) if life.listed_on <= (reader.as_of or date.max)]):
+        return None
+    _complete(reader, (series := found[0].series).product, found, lives(reader, series.product, date.max))
+    return series
+
+
+def _complete(reader: Reader, code: str, shown: list[Life], every: list[Life]) -> None:
+    """With their prices, and with the basket that `every` series' steps show."""
+    day = reader.as_of or date.max
+    _price(reader, code, shown, day)
+    if basket := baskets.of_product(code, (life.adjustments(day) for life in every if life.steps)):
+        _deliver(*basket, shown)
 
 
 def _deliver(since: date, basket: Underlying, shown: list[Life]) -> None:
@@ -246,5 +261,5 @@ def _price(reader: Reader, product: str, shown: list[Life], as_of: date) -> None
 
 def currency(reader: Reader, product: str) -> str | None:
     """That of the product's series which are not delisted."""
-    living = (life.series for life in lives(reader, product) if life.series.status != "delisted")
-    return next((series.currency for series in living if series.currency and series.product == product), None)
+    found = (life.series for life in lives(reader, product, _living_since(reader)))
+    return next((s.currency for s in found if s.status != "delisted" and s.currency and s.product == product), None)

@@ -156,7 +156,8 @@ def _leave_other_codes_actions(market: Market, series: ContractSeries) -> bool:
         for state in market.case.actions
         if any(p.code in map(series.product_on, (state.cum_day, state.ex_date)) for p in state.notice.products)
     }
-    others = sorted(action for action in series.announced - concern_it if not series.adjustment(action))
+    known = series.announced.intersection(state.id for state in market.case.actions)
+    others = sorted(action for action in known - concern_it if not series.adjustment(action))
     for action in others:
         series.withdraw_announcement(action, series.listed_on)
     return bool(others)

@@ -170,7 +170,8 @@ def check_for_unknown_versions(
     sizes = [c.size for c in ours if c.size and not c.version] if matching.new and not matching.differing else []
     if not sizes:
         return
-    known, lepo = {(c.version, c.size) for c in market.contracts.values()}, lepo_strike(stated.currency)
+    known = {(c.version, c.size) for c in (*ours, *(c for c in market.contracts.values() if c.expiry >= day))}
+    lepo = lepo_strike(stated.currency)
     unknown = (r for r in matching.new if r.version and r.strike != lepo and (r.version, r.size) not in known)
     if (row := min(unknown, key=lambda row: row.version, default=None)) and row.size:
         factor = rounded(max(Counter(sizes).items(), key=lambda item: item[::-1])[0] / row.size, R_DECIMALS)

@@ -26,7 +26,8 @@ def check(recorded: Application, markets: Mapping[str, Market], earlier: Sequenc
         _check(recorded, markets, earlier, state.notice.products)
         return
     for code, market in markets.items():
-        if code in recorded.parts or any(c.right and c.size and c.size % 1 for c in market.contracts.values()):
+        living = (c for c in market.contracts.values() if c.expiry > state.cum_day)
+        if code in recorded.parts or any(c.right and c.size and c.size % 1 for c in living):
             _check(recorded, markets, earlier, [ProductDetails(code, "option")])
 
 
@@ -48,7 +49,7 @@ def _check(
         now = work_out(state, markets, instruction, earlier, products)
     except Refusal as refusal:
         code = next((code for code in codes if code in recorded.parts), codes[0])
-        lives = any(c.lives_on(state.cum_day) for c in markets[code].contracts.values())
+        lives = any(c.expiry >= state.cum_day and c.lives_on(state.cum_day) for c in markets[code].contracts.values())
         is_left_out = state.converts_sizes and code in state.codes and markets[code].is_only_in_the_book(state.ex_date)
         if code in recorded.parts or (lives and not is_left_out):
             detail = f"{state.id} cannot be made again from what is loaded now. {refusal.cause} {refusal.remedy}"

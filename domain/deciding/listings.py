@@ -146,10 +146,11 @@ def _not_ended(
         return new
     isin = market.details(day).isin
     takeovers = {state.id for state in market.actions if isin is None or isin in state.notice.isins}
+    expiries = {row.expiry for row in new}
     ended = [
         c
         for c in market.contracts.values()
-        if c.end and (c.end.action in takeovers or c.end.reason == "no_open_interest")
+        if c.end and c.expiry in expiries and (c.end.action in takeovers or c.end.reason == "no_open_interest")
     ]
     if not ended:
         return new

@@ -14,7 +14,7 @@ from msgspec.structs import replace
 
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
-from exday.domain.contracts import ProductDetails, product_of, series_id
+from exday.domain.contracts import ProductDetails, number_of, product_of, series_id
 from exday.domain.deciding import product_data
 from exday.domain.deciding.case import Case, Fact, Record
 from exday.domain.inputs import HeldRow
@@ -148,7 +148,7 @@ class Market:
         """Those that its facts state, by day, once a book has had to look for one."""
         self.unknown_contracts: list[Fact] = []
         self._spare: dict[tuple[object, ...], list[ContractSeries]] = defaultdict(list)
-        self._new_ids = map(partial(series_id, self.code), count(len(record.series) + 1))
+        self._new_ids = map(partial(series_id, self.code), count(number_of(max(record.series, default="0")) + 1))
         self._take_eve()
 
     @property

@@ -15,14 +15,15 @@ from exday.domain.rules import Method, lepo_strike
 
 
 def standard_size(scope: Scope, notes: Notes) -> Decimal:
-    """The notice's or the product's; failing that, the size that its standard series were listed with."""
+    """The notice's or the product's; failing that, the size that its living standard series were listed with."""
     if scope.details.standard_size:
         return scope.details.standard_size
+    first_expiry = min(contract.expiry for contract in scope.series)
     sizes = Counter(
         size
         for c in scope.market.contracts.values()
         if (size := c.listing.size if c.adjustments or c.size is None else c.size) and not size % 1
-        if c.listing.version == 0 and not c.flex
+        if c.listing.version == 0 and not c.flex and c.expiry >= first_expiry
     )
     if sizes:
         size = max(sizes, key=lambda size: (sizes[size], -size))

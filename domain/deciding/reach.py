@@ -6,6 +6,7 @@ from itertools import chain, takewhile
 
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
+from exday.domain.deciding import past
 from exday.domain.deciding.book_series import stated_currencies
 from exday.domain.deciding.case import BEGINNING, DAY, Record, Start
 from exday.domain.inputs import HeldRow
@@ -147,8 +148,10 @@ def _has_prices_from_the_book(record: Record, day: date) -> bool:
     return any(row.has_prices for row in _held_rows(record, day))
 
 
-def rests_on_notices(series: Collection[ContractSeries]) -> bool:
+def rests_on_notices(series: Collection[ContractSeries], state: ActionState) -> bool:
     """Whether a product's books have to be read again when a notice names it: they list its series with its help."""
+    if any(past.shown_before(each, state.cum_day) for each in series):
+        return False
     return all(each.never_existed for each in series) or any(each.listing.by_the_book for each in series)
 
 

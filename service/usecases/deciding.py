@@ -1,15 +1,15 @@
 """The second and third step of every command: decide again for what its facts touch, and append the difference."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from typing import Protocol
 
 from exday.domain import events as ev
 from exday.domain import product
 from exday.domain.action_state import ActionState
-from exday.domain.contracts import ProductDetails
-from exday.domain.deciding import product_data, reach
+from exday.domain.contracts import ProductDetails, product_of
+from exday.domain.deciding import past, product_data, reach
 from exday.domain.deciding.case import BEGINNING, DAY, END, Case, Fact, Instruction, Record, Start
 from exday.domain.deciding.decide import Decisions, decide
 from exday.domain.deciding.difference import Appended, Changed, Listed, difference
@@ -19,6 +19,7 @@ from exday.domain.product import Product
 from exday.domain.views import Held
 from exday.projections import breaks, daily, positions, records
 from exday.usecases import cum_days
+from exday.usecases.actions_at_hand import ActionsAtHand
 from exday.usecases.work import Work
 
 ONE_BY_ONE = 20
@@ -42,22 +43,12 @@ class Decider:
         self._books: dict[date, dict[str, list[Held]]] = {}
         self._asked: Counter[date] = Counter()
         self._decided: set[str] = set()
-        self._actions: dict[str, list[ActionState]] = {}
-        self._conversions: list[ActionState] = []
-        self._new_codes: set[str] = set()
-        self._read_actions()
+        self._actions = ActionsAtHand(work.states())
 
-    def _read_actions(self) -> None:
-        standing = [state for state in self._work.states().values() if state.stands]
-        self._actions, self._conversions = {}, [state for state in standing if state.converts_sizes and state.applied]
-        self._new_codes = {code for state in standing if state.applied for code in state.notice.new_codes.values()}
-        for state in standing:
-            for code in state.codes:
-                self._actions.setdefault(code, []).append(state)
-
-    def actions_on(self, codes: Collection[str]) -> list[ActionState]:
-        found = {state.id: state for code in codes for state in self._actions.get(code, ())}
-        return sorted((found | {state.id: state for state in self._conversions}).values(), key=lambda s: s.sequence)
+    def expect(self, codes: Sequence[str]) -> None:
+        """These products are about to be decided: a few look-ups then spare several for each."""
+        self._work.expect(codes)
+        self._actions.expect(codes)
 
     def apply(self, instructions: Mapping[str, Instruction]) -> None:
         """Apply these actions, and decide all else that is touched."""
@@ -65,17 +56,17 @@ class Decider:
             states = [self._work.states()[id] for id in instructions]
             codes = {code for state in states for code in state.codes}
             case = self.case(codes, min(map(reach.of_action, states)), instructions)
-            case.all_actions = [state for state in self._work.states().values() if state.stands]
+            case.all_actions = self._actions.around(states, [*case.actions], _isins(case.records.values()))
             for code, record in case.records.items() if case.start > BEGINNING else ():
                 records.add_the_day_before(record, self._work.reader_of(code), case.start)
             self.write(decisions := decide(case))
             self._work.doubts |= {each.state.id: each.doubts for each in decisions.applications}
-            self._read_actions()
+            self._actions = ActionsAtHand(self._work.states())
         self.settle()
 
     def settle(self) -> None:
         touched = self._work.touched
-        self._work.expect(list(touched))
+        self.expect(list(touched))
         for code in sorted(touched):
             if code in touched:
                 self.write(decide(self.case({code})))
@@ -91,38 +82,60 @@ class Decider:
         work, index, instructions, looked_back = self._work, self._work.index, instructions or {}, False
         while True:
             start = min([start, *(work.touched.get(code, END) for code in codes)])
-            actions, circulars = self.actions_on(codes), list(index.circulars(start.series_from))
+            actions, circulars = self._actions.since(codes, start.series_from), list(index.circulars(start.series_from))
             wider, earlier = reach.with_ties(codes, start, actions, instructions, circulars)
             if (wider, earlier) == (codes, start):
-                found = {code: self._record(code, start, bool(actions), new) for code in sorted(codes)}
-                successors = {circular.code for circular in circulars}
+                found, first_expiry = self._records(sorted(codes), start, bool(actions), new)
+                successors, noticed = {circular.code for circular in circulars}, self._actions.having_any(codes)
                 earlier = min(
-                    reach.for_record(record, start, succeeds=code in successors, has_actions=code in self._actions)
+                    reach.for_record(record, start, succeeds=code in successors, has_actions=code in noticed)
                     for code, record in found.items()
                 )
                 if earlier >= start and not looked_back:
                     earlier, looked_back = reach.for_earlier_prices([*found.values()], start), True
                 if earlier >= start:
                     cause = self._cause(min(codes)) if callable(self._cause) else self._cause
-                    journal, days = index.journal(_books_from(found, start)), cum_days.of_applied(actions, found)
-                    return Case(start, found, actions, instructions, journal, cause, cum_days=days)
+                    journal = index.journal(start.day, _books_from(found, start))
+                    case = Case(start, found, actions, instructions, journal, cause)
+                    case.cum_days = cum_days.of_applied(due := case.due(), found)
+                    case.actions = self._actions.behind(found, first_expiry, works_out=bool(due))
+                    return case
             codes, start = wider, earlier
 
-    def _record(self, code: str, start: Start, has_actions: bool, new: Fact | None) -> Record:
-        work, reader, stream = self._work, self._work.reader_of(code), self._work.product_stream(code)
-        record = Record(Product.replay(product.PREFIX + code, [event for _, event in stream]), work.series_of(code))
-        record.guests = work.guests_of(code) if code in self._new_codes else {}
-        record.facts += self._with_inherited(code, records.product_facts(reader, work.index, stream))
-        if record.series or not work.has_no_days(code):
-            records.fill(record, reader, work.index, start)
-        record.facts += [new] if new and new.event.product == code else []
+    def _records(
+        self, codes: list[str], start: Start, has_actions: bool, new: Fact | None
+    ) -> tuple[dict[str, Record], date]:
+        """With their series from the first expiry that can matter, which is the second answer."""
+        work, found, named = self._work, dict[str, Record](), dict[str, records.Named]()
+        for code in codes:
+            reader, stream = work.reader_of(code), work.product_stream(code)
+            found[code] = record = Record(Product.replay(product.PREFIX + code, [event for _, event in stream]))
+            record.facts += self._with_inherited(code, records.product_facts(reader, work.index, stream))
+            named[code] = records.Named() if work.has_no_days(code) else records.fill(record, reader, work.index, start)
+            if new and new.event.product == code:
+                record.facts.append(new)
+                named[code].facts.append(new.event)
+        first_expiry = date.min
+        if start > BEGINNING and work.start and not any(record.product.closed for record in found.values()):
+            stated = past.first_expiry(fact for each in named.values() for fact in each.facts)
+            first_expiry = min(start.day - DAY, work.index.all_delisted_before, stated)
+        ids = {id for each in named.values() for id in each.ids}
+        has_actions = has_actions or bool(self._actions.having_any(codes))
+        for code, record in found.items():
+            record.series = work.series_of(code, first_expiry, [id for id in ids if product_of(id) == code])
+        for code, record in found.items():
+            if any(state.applied and code in state.notice.new_codes.values() for state in self._actions.lasting(code)):
+                record.guests = work.guests_of(code, first_expiry)
+            self._add_the_eve(record, start, has_actions)
+            if code in self._with_breaks:
+                record.breaks = breaks.select(work.reader_of(code), code)
+        return found, first_expiry
+
+    def _add_the_eve(self, record: Record, start: Start, has_actions: bool) -> None:
         if (record.series or record.guests) and start > BEGINNING:
-            record.book = self._book(code, start.day - DAY)
+            record.book = self._book(code := record.product.code, start.day - DAY)
             if has_actions or any(map(_names_contracts, [*record.daily, *(fact.event for fact in record.facts)])):
-                records.add_the_eve(record, reader, work.index, start)
-        if code in self._with_breaks:
-            record.breaks = breaks.select(reader, code)
-        return record
+                records.add_the_eve(record, self._work.reader_of(code), self._work.index, start)
 
     def products_of(self, notice: Notice) -> list[ProductDetails]:
         """What is known of its products on its ex-date. A conversion of sizes is no share's, and needs none."""
@@ -136,7 +149,7 @@ class Decider:
 
     def _with_inherited(self, code: str, facts: list[Fact], heirs: tuple[str, ...] = ()) -> list[Fact]:
         """A product's own data and circulars, after the data of the products that it succeeds or continues."""
-        continued = (Fact(0, row) for row in product_data.continuations(code, self._actions.get(code, ())))
+        continued = (Fact(0, row) for row in product_data.continuations(code, self._actions.lasting(code)))
         inherited = []
         for fact in (*continued, *facts):
             if isinstance(row := fact.event, ev.ProductStated) and row.succeeds and row.succeeds not in heirs:
@@ -206,8 +219,20 @@ def touch_notice(work: Work, state: ActionState) -> None:
     """For an action that is announced, amended or taken back."""
     touch_action(work, [state])
     for code in sorted(state.codes):
-        if reach.rests_on_notices(work.series_ever_of(code).values()):
-            work.touch(code, Start(daily.first_day(work.reader_of(code), code, ev.PositionsStated) or END.day))
+        if reach.rests_on_notices(work.series_ever_of(code, state.cum_day).values(), state):
+            work.touch(code, Start(_first_book_under(work, state, code)))
+
+
+def _first_book_under(work: Work, state: ActionState, code: str) -> date:
+    """A book is read with the help of the next notice, so this one bears on none before the previous action."""
+    first = daily.first_day(work.reader_of(code), code, ev.PositionsStated) or END.day
+    earlier = work.states().walk(code, state.ex_date, backwards=True)
+    return max(first, next((each.ex_date for each in earlier if not each.converts_sizes), first))
+
+
+def _isins(found: Iterable[Record]) -> set[str]:
+    rows = (fact.event for record in found for fact in record.facts if isinstance(fact.event, ev.ProductStated))
+    return {row.details.isin for row in rows if row.details.isin}
 
 
 def _names_contracts(event: ev.ProductEvent) -> bool:

@@ -1,6 +1,6 @@
 """What a use case decides with: the store as this command has left it so far, and a way to add events."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 
@@ -26,6 +26,7 @@ from exday.projections import actions, commands, journal, recodings, tasks
 from exday.projections.journal import JournalIndex
 from exday.projections.reader import Reader
 from exday.usecases import Progress
+from exday.usecases.series_at_hand import SeriesAtHand
 
 
 class Work:
@@ -39,7 +40,7 @@ class Work:
         self._recorder, self._repository = application.recorder, application.repository
         self._writer = application if isinstance(application, CommandApplication) else None
         self.start = self._recorder.position
-        self._series: dict[str, dict[str, ContractSeries]] = {}
+        self._series: dict[str, SeriesAtHand] = {}
         self._listed: set[str] = set()
         """The products that this command has listed series of. In a new store, no other has any."""
         self._states: dict[str, ActionState] | None = None
@@ -128,20 +129,21 @@ class Work:
         """Whether nothing was ever stated for a day of this product. It is known only for those that were expected."""
         return self._is_known_to_be_empty(DAILY + code)
 
-    def series_of(self, code: str) -> dict[str, ContractSeries]:
-        """All series listed under a code, from one query. They are the same objects each time, until `release`."""
+    def series_of(self, code: str, since: date = date.min, also: Collection[str] = ()) -> dict[str, ContractSeries]:
+        """Those listed under a code that can matter `since` a day. They are the same objects until `release`."""
         if code not in self._series:
-            self.flush(code)
-            self._series[code] = self._repository.series_of(code) if self.start or code in self._listed else {}
-        return self._series[code]
+            has_any = bool(self.start) or code in self._listed
+            self._series[code] = SeriesAtHand(code, self._repository, self.reader_of, has_any=has_any)
+        self._series[code].reach_back(since, also)
+        return self._series[code].found
 
-    def guests_of(self, code: str) -> dict[str, ContractSeries]:
+    def guests_of(self, code: str, since: date = date.min) -> dict[str, ContractSeries]:
         """The series that have come to this code from another."""
-        homes = recodings.former_codes(self.reader, code)
-        return {id: each for home in homes for id, each in self.series_of(home).items() if each.moves_to(code)}
+        homes = (self.series_of(home, since) for home in recodings.former_codes(self.reader, code))
+        return {id: each for home in homes for id, each in home.items() if each.moves_to(code)}
 
-    def series_ever_of(self, code: str) -> dict[str, ContractSeries]:
-        return self.series_of(code) | self.guests_of(code)
+    def series_ever_of(self, code: str, since: date = date.min) -> dict[str, ContractSeries]:
+        return self.series_of(code, since) | self.guests_of(code, since)
 
     def release(self, code: str) -> None:
         """A command that goes through the whole market lets go of each product when it is done with it."""

@@ -61,10 +61,10 @@ class Recorder(ApplicationRecorder):
         sql += " ORDER BY version" + (" DESC" if desc else "") + ("" if limit is None else f" LIMIT {limit:d}")
         return _notifications(self._query(sql, str(originator_id), gt or 0))
 
-    def select_streams(self, after: str, before: str) -> list[Row]:
-        """Stream, topic and state of all events of the streams that sort between two names, in one query."""
-        sql = "SELECT stream, type, state FROM log WHERE +position <= ? AND stream > ? AND stream < ?"
-        return self._query(f"{sql} ORDER BY stream, version", after, before)
+    def select_streams(self, among: str, names: Sequence[str]) -> list[Row]:
+        """Stream, topic and state of all events of the streams that meet a condition, in one query."""
+        sql = f"SELECT stream, type, state FROM log WHERE +position <= ? AND {among} ORDER BY stream, version"
+        return self._query(sql, *names)
 
     def select_notifications(
         self,

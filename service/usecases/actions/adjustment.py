@@ -154,7 +154,8 @@ def reverse(work: Work, event: ev.ActionCorrected | ev.ActionWithdrawn) -> None:
     action.record(event)
     work.save(action)
     for code in sorted(state.adjusted):
-        adjusted, product = [each for each in work.series_ever_of(code).values() if each.steps], work.product(code)
+        product = work.product(code)
+        adjusted = [each for each in work.series_ever_of(code, state.cum_day).values() if each.steps]
         for each in adjusted:
             each.reverse(state.id)
         product.reopen(state.id)
@@ -207,7 +208,9 @@ def _outcomes(work: Work, touched: Sequence[ActionState]) -> list[object]:
     """All that stands of these actions. Where it is the same after a correction, there was nothing to correct."""
     found: list[object] = []
     for state in (work.states()[each.id] for each in touched):
-        records = {code: Record(work.product(code), work.series_ever_of(code)) for code in state.adjusted}
+        records = {
+            code: Record(work.product(code), work.series_ever_of(code, state.cum_day)) for code in state.adjusted
+        }
         found += [state.status, state.notice, state.cum_day, state.margined]
         if state.fixed:
             application = adjustments.on_record(state, records)
@@ -251,12 +254,13 @@ def _codes_given_up(work: Work, previous: ActionState) -> Iterator[str]:
 
 
 def _adjusted(work: Work, code: str, action: str) -> list[AdjustedSeries]:
-    steps = ((id, each.listing, each.adjustment(action)) for id, each in work.series_ever_of(code).items())
+    at_hand = work.series_ever_of(code, work.states()[action].cum_day)
+    steps = ((id, each.listing, each.adjustment(action)) for id, each in at_hand.items())
     return [results.adjusted_series(id, listing, step) for id, listing, step in steps if step and step.product == code]
 
 
 def _changes(before: Reader, work: Work, state: ActionState) -> list[Change]:
-    lives = (life for code in sorted(state.adjusted) for life in series.lives(before, code))
+    lives = (life for code in sorted(state.adjusted) for life in series.lives(before, code, state.cum_day))
     previous = {life.series.id: step.after for life in lives for step in life.adjustments() if step.action == state.id}
     now = {s.id: s.after for code in sorted(work.states()[state.id].adjusted) for s in _adjusted(work, code, state.id)}
     return [

@@ -174,7 +174,8 @@ def cancel(work: Work, id: str, reason: str, *, undone: bool = False) -> str:
 def withdraw_announcement(work: Work, state: ActionState) -> None:
     """Deciding tells the series anew of an action that still stands."""
     for code in sorted(state.codes):
-        announced = [series for series in work.series_ever_of(code).values() if state.id in series.announced]
+        at_hand = work.series_ever_of(code, min(state.first_known, state.cum_day, work.index.all_delisted_before))
+        announced = [series for series in at_hand.values() if state.id in series.announced]
         for series in announced:
             series.withdraw_announcement(state.id, max(state.first_known, series.listed_on))
         work.save(*announced)

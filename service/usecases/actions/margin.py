@@ -54,7 +54,7 @@ def _doubts(work: Work, state: ActionState, code: str) -> list[Doubt]:
 
 def _adjusted(work: Work, state: ActionState, code: str) -> tuple[list[ContractSeries], PricesRecorded | None]:
     """The series, and the ex-date's prices. Those are under a new code, if another action of that day gives one."""
-    steps = ((each, each.adjustment(state.id)) for each in work.series_ever_of(code).values())
+    steps = ((each, each.adjustment(state.id)) for each in work.series_ever_of(code, state.cum_day).values())
     series = [each for each, step in steps if step and step.product == code]
     priced = series[0].product_on(state.ex_date) if series else code
     return series, daily.of_day(work.reader, priced, PricesRecorded, state.ex_date)

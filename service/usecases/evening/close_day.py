@@ -87,7 +87,7 @@ def _wait(closed: DayClosed, action: str, refusal: Refusal) -> None:
 def _close(work: Work, closed: DayClosed) -> None:
     """A closed day that changes nothing is not kept, unless it would count once a later day is undone."""
     day, index, ends = closed.date, work.index, _Ends(closed)
-    keep = work.position > work.start or (day < index.closed_through and day not in dict(index.closings))
+    keep = work.position > work.start or (day < index.closed_through and not index.closings.on(day))
     with suppress(RollBack), work.attempt():
         work.state(ev.DayClosed(day))
         stated = work.position
@@ -104,7 +104,7 @@ def _doubt(work: Work, day: date, expired: dict[str, dict[str, date]]) -> str:
     reader, index, beyond, last_loaded = work.reader, work.index, 0, date.min
     held = [each for each in positions.held(reader) if each.product in expired] if expired else []
     for code in {each.product for each in held}:
-        days = [daily.last_priced_day(reader, code), *index.markets, *(each for each, _ in index.statements[-1:])]
+        days = [daily.last_priced_day(reader, code), index.markets.last(), index.statements.last()]
         last = max(filter(None, days), default=date.min)
         ids = {id for each in held for id in each.contracts if expired[code].get(id, date.min) > last}
         beyond, last_loaded = beyond + len(ids), max(last_loaded, last) if ids else last_loaded

@@ -3,7 +3,7 @@
 from datetime import date
 
 from exday.domain.deciding.case import DAY, Start
-from exday.projections import actions, series
+from exday.projections import actions, living
 from exday.usecases import deciding
 from exday.usecases.work import Work
 
@@ -11,10 +11,8 @@ from exday.usecases.work import Work
 def touch_closing(work: Work, earlier: date, later: date, *, reopened: bool = False) -> None:
     """The days after `earlier` and up to `later` are closed now, or with `reopened`, no longer."""
     reader = work.reader
-    expiring = (
-        series.products_expiring(reader, earlier, later) if reopened else series.products_with_expiries(reader, later)
-    )
-    for code in expiring:
+    after = earlier if reopened else work.index.all_delisted_before - DAY
+    for code in living.products_expiring(reader, after, later, unless_delisted=not reopened):
         work.touch(code)
     for code, closure in actions.closures(reader).items():
         if reopened or not closure.delisted:

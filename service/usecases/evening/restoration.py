@@ -32,7 +32,8 @@ def _deeds(work: Work, stream: str) -> Iterator[Deed]:
     for command, placed in groupby(trail.placed(reader, stream), key=lambda each: commands.containing(reader, each[0])):
         if command:  # not the running one
             _, name, first, last = command
-            later = (day for day, position in index.closings if position > last and name == "close-day")
+            closings = index.closings.since(date.min) if name == "close-day" else []
+            later = (day for day, position in closings if position > last)
             yield Deed(
                 command=name,
                 events=[event for _, event in placed],

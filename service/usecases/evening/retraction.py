@@ -1,5 +1,6 @@
 """Retracting a command's facts, or letting them stand again."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from exday.domain import events as ev
@@ -60,8 +61,9 @@ def retract(work: Work, command: StoredCommand, stated: Stated, reason: str) -> 
     work.append(UNDO, ev.CommandUndone(command.recorded_at.date(), command.id, reason, changed))
     for retraction in changed:
         (stated if retraction.first == stated.first else Stated(reader, retraction.first, retraction.last)).touch(work)
-    _touch_the_horizon(work, index, work.index)
-    for retraction in work.index.retractions.standing if index.closings != work.index.closings else ():
+    _touch_the_horizon(work, index, work.index, changed)
+    moves_a_closing = any(index.closings.between(each.first, each.last) for each in changed)
+    for retraction in work.index.retractions.standing if moves_a_closing else ():
         if commands.containing(reader, retraction.last)[1] == "close-day":  # this day may have stood in for that one
             stated.actions |= Stated(reader, retraction.first, retraction.last).actions
 
@@ -87,8 +89,9 @@ def _retractions(reader: Reader, index: JournalIndex, id: str) -> tuple[ev.Retra
     return *changed, *(ev.Retraction(each.first, each.last, restored=True) for each in previous.values())
 
 
-def _touch_the_horizon(work: Work, previous: JournalIndex, now: JournalIndex) -> None:
-    if days := {day for day, _ in previous.markets.items() ^ now.markets.items()}:
+def _touch_the_horizon(work: Work, previous: JournalIndex, now: JournalIndex, changed: Iterable[ev.Retraction]) -> None:
+    stated = (day for each in changed for day in previous.markets.between(each.first, each.last))
+    if days := {day for day in stated if previous.market_of(day) != now.market_of(day)}:
         for code in sorted({*series.products(work.reader), *breaks.products(work.reader)}):
             work.touch(code, Start(min(days)))
     if previous.closed_through != now.closed_through:

@@ -189,9 +189,9 @@ class Batch:
         if twin is None:
             self.state_new(fact)
             return
-        later = daily.stated_after(work.reader_of(code), twin.position, min(days), max(days), code)
+        later = daily.stated_after(work.reader_of(code), twin.position, min(days), max(days), [code])
         overruled = isinstance(fact, ev.SeriesStated | ev.ContractPricesStated) and any(
-            work.index.markets.get(day, 0) > twin.position for day in days
+            work.index.market_of(day) > twin.position for day in days
         )
         self.state_again(fact, twin, overruled or any(restating.may_replace(other, fact) for other in later))
 

@@ -92,9 +92,7 @@ def _state(day: date, parts: list[_Part]) -> None:
         work.repeated.add(position)
         return
     if not options.partial:
-        touch_holdings(
-            work, day, accounts, only_those_in_question=all(stated <= day for stated, _ in work.index.statements)
-        )
+        touch_holdings(work, day, accounts, only_those_in_question=(work.index.statements.last() or day) <= day)
     work.state(statement)
     first.loading.has_news = True
     number = work.position
@@ -153,8 +151,9 @@ def touch_holdings(work: Work, day: date, accounts: Iterable[str], *, only_those
     That holdings go can matter only where a product has an action or a break, or a later statement builds on them.
     """
     named, start = set(accounts), Start(day, listed=True)
-    in_question = breaks.products(work.reader).union(*(state.codes for state in work.states().values()))
-    for code in {held.product for held in positions.held(work.reader.on(day), empty=True) if held.account in named}:
+    codes = {held.product for held in positions.held(work.reader.on(day), empty=True) if held.account in named}
+    in_question = breaks.products(work.reader) | work.states().with_actions(codes)
+    for code in codes:
         if code in in_question or not only_those_in_question:
             work.touch(code, start)
         work.affected.setdefault(code, start)

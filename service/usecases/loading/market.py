@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from exday.domain import events as ev
 from exday.domain import inputs
-from exday.domain.deciding import restating
+from exday.domain.deciding import past, restating
 from exday.domain.deciding.case import Fact, Start
 from exday.domain.deciding.decide import decide
 from exday.domain.doubts import dates
@@ -112,31 +112,35 @@ class MarketLoad:
     def run(self) -> None:
         batch, work, day, file = self._batch, self._work, self._day, self._file
         batch.note_day(day)
-        position = work.index.markets.get(day)
+        position = work.index.market_of(day)
         if position and cast(ev.MarketStated, work.reader.event(position)).source.sha256 == batch.source.sha256:
-            if not any(_sets_prices(fact, day) for fact in daily.stated_after(work.reader, position, day, day)):
+            later = daily.stated_after(work.reader, position, day, day, file.products)
+            if not any(_sets_prices(fact, day) for fact in later):
                 work.repeated.add(position)
                 return
         else:
             batch.loading.has_news = True
         work.state(ev.MarketStated(day, batch.source))
         batch.report.changed = True
-        work.expect(file.products)
         batch.loading.by_product |= dict.fromkeys(batch.loading.products, batch)
         self._decider = Decider(work, batch.source, batch.loading)
-        self._circulars = {code for each in work.index.circulars(day) for code in (each.product, each.code)}
-        self._known = repeats.Repeats(work.reader, day, [code for code in file.products if self._is_quiet(code)])
+        self._decider.expect(file.products)
+        self._known = repeats.Repeats(work.reader, day, self._quiet())
         for block in file.days_unless(self._take_over) if file.days_unless else file.days():
             self._take(block)
         for code in batch.loading.products - self._seen:
             work.touch(code, Start(day))
         self._decider.settle()
 
-    def _is_quiet(self, code: str) -> bool:
-        """Whether the product is on record, and no action or circular can make this day's rows mean something else."""
-        actions = self._decider.actions_on([code])
-        waiting = (not s.applied or s.ex_date >= self._day or s.notice.new_codes for s in actions)
-        return not (self._work.has_no_days(code) or code in self._circulars or any(waiting))
+    def _quiet(self) -> list[str]:
+        """The products that are on record, and whose rows no action or circular can make mean something else."""
+        work = self._work
+        actions = [state for state in (*work.states().since(self._day), *work.states().recodings) if state.stands]
+        if any(state.converts_sizes and state.applied for state in actions):
+            return []
+        busy = {code for state in actions for code in state.codes}
+        busy |= {code for each in work.index.circulars(self._day) for code in (each.product, each.code)}
+        return [code for code in self._file.products if not (work.has_no_days(code) or code in busy)]
 
     def _take_over(self, quotes: inputs.Quotes) -> bool:
         """Where only the prices differ from the last file's, deciding would give just this event."""
@@ -162,7 +166,8 @@ class MarketLoad:
             decisions = decide(case)
             prices = decisions.markets[code].daily[ev.PricesRecorded]
             if day in decisions.markets[code].plain_days:
-                layout = repeats.layout(block.quotes, prices[day].prices) if block.quotes else None
+                quotes = block.quotes if past.first_expiry([stated]) >= day else None
+                layout = repeats.layout(quotes, prices[day].prices) if quotes else None
                 prices[day] = replace(prices[day], layout=layout, stated=True)
             else:
                 work.state(stated)

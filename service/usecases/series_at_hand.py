@@ -1,0 +1,53 @@
+"""The series that a command has read. They are the same objects each time, and more are added as they are needed."""
+
+from collections.abc import Callable, Collection, Iterable
+from datetime import date
+
+from exday.domain.contracts import number_of
+from exday.domain.deciding import past
+from exday.domain.series import ContractSeries
+from exday.infrastructure.store.library.repository import Repository
+from exday.projections import living
+from exday.projections.reader import Reader
+
+
+class SeriesAtHand:
+    """Those listed under one code. `found` is in the order of their ids."""
+
+    def __init__(self, code: str, repository: Repository, reader_of: Callable[[str], Reader], *, has_any: bool) -> None:
+        self._code, self._repository, self._reader_of = code, repository, reader_of
+        self.found: dict[str, ContractSeries] = {}
+        self._since = date.max if has_any else date.min
+
+    def reach_back(self, since: date, also: Collection[str] = ()) -> None:
+        """To all that expire on or after a day, those that stand for the earlier ones, and these."""
+        if since < self._since:
+            reader, self._since = self._reader_of(self._code), since
+            if since == date.min:
+                self._take(self._repository.series_of(self._code))
+                return
+            self._add(living.ids(reader, self._code, since))
+            if not self.found or number_of(next(reversed(self.found))) == len(self.found):
+                self._since = date.min
+            elif not any(past.shown_before(each, since) for each in self.found.values()):
+                self._find(living.oldest(reader, self._code, shown_by_a_file=False), past.existed_before)
+                self._find(living.oldest(reader, self._code, shown_by_a_file=True), past.shown_before)
+        if also and self._since > date.min:
+            self._add(also)
+
+    def _find(self, runs: Iterable[list[str]], fits: Callable[[ContractSeries, date], bool]) -> None:
+        for ids in runs:
+            self._add(ids)
+            if any(fits(self.found[id], self._since) for id in ids):
+                return
+
+    def _add(self, ids: Collection[str]) -> None:
+        if lacking := [id for id in ids if id not in self.found]:
+            self._reader_of(self._code)  # what the command has done to them is written first
+            self._take(self._repository.series(lacking))
+
+    def _take(self, read: dict[str, ContractSeries]) -> None:
+        if self.found:
+            read = dict(sorted((read | self.found).items()))
+            self.found.clear()
+        self.found.update(read)
