@@ -413,6 +413,13 @@ class Reconciliation(Struct):
     also_checked: list[str] = []
 
 
+class Upgraded(Struct):
+    """A store's format, before and now."""
+
+    previous: int
+    format: int
+
+
 class Copied(Struct):
     """How many events were new to the copy, and where it stands now."""
 

@@ -1,14 +1,18 @@
 """Where loaded files and the record disagree."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from exday.domain import events as ev
 from exday.domain.streams import BREAK
 from exday.domain.views import Break
 from exday.infrastructure.store.database import Row, Table
+from exday.infrastructure.store.mapper import to_event
+from exday.projections import pending
 from exday.projections.reader import Feed, Reader
 
-BREAKS = Table("breaks", "product position id day", "product, position")
+BREAKS = Table(
+    "breaks", "product position id day", "product, position", indexes=("position", "id, position", "day, id")
+)
 
 
 def _row(position: int, stream: str, event: ev.ProductEvent) -> Iterator[Row]:
@@ -18,17 +22,47 @@ def _row(position: int, stream: str, event: ev.ProductEvent) -> Iterator[Row]:
 FEEDS: list[Feed] = [(BREAKS, (ev.BreakRaised, ev.BreakCleared, ev.BreakReopened), _row)]
 
 
+_PRODUCTS = """
+WITH RECURSIVE found(code) AS (
+    SELECT min(product) FROM breaks
+    UNION ALL SELECT (SELECT min(product) FROM breaks WHERE product > code) FROM found WHERE code IS NOT NULL
+) SELECT code FROM found WHERE code IS NOT NULL
+"""
+
+
 def products(reader: Reader) -> set[str]:
-    """Those that ever had one."""
-    return {code for (code,) in reader.query("SELECT DISTINCT product FROM breaks")}
+    """Those that ever had one. It takes one look-up for each, however many they had."""
+    return {code for (code,) in reader.query(_PRODUCTS)}
 
 
 def select(reader: Reader, product: str | None = None) -> list[Break]:
-    where, codes = (" AND product = ?", [product]) if product else ("", [])
-    sql = f"SELECT id, position FROM breaks WHERE position <= ? AND day <= ?{where} ORDER BY position"
+    """With the cleared ones, in the order in which they were raised."""
+    return _read(reader, "product", [product] if product else None)
+
+
+def by_id(reader: Reader, ids: Collection[str] | None) -> list[Break]:
+    return _read(reader, "id", ids)
+
+
+def _open_among(reader: Reader, ids: Collection[str] | None) -> list[Break]:
+    return [found for found in by_id(reader, ids) if found.status == "open"]
+
+
+PENDING = pending.Sort(BREAKS, "id", lambda reader, ids: (found.id for found in _open_among(reader, ids)))
+
+
+def still_open(reader: Reader) -> list[Break]:
+    return _open_among(reader, pending.candidates(reader, PENDING))
+
+
+def _read(reader: Reader, column: str, values: Collection[str] | None) -> list[Break]:
+    sql = (
+        "SELECT b.position, id, type, state FROM breaks b CROSS JOIN log"
+        " WHERE log.position = b.position AND +b.position <= ? AND day || '' <= ?"
+    )
     found: dict[str, Break] = {}
-    for id, position in reader.query(sql, reader.position, reader.day, *codes):
-        match e := reader.event(position):
+    for _, id, kind, state in sorted(reader.query_of(sql, column, values, reader.position, reader.day)):
+        match e := to_event(kind, state):
             case ev.BreakRaised():
                 found[id] = Break(
                     id, e.effective, e.product, e.kind, e.action, e.detail, e.implied_factor, e.source.name, "open",

@@ -82,8 +82,7 @@ def undone(reader: Reader, also: str | None = None) -> set[str]:
 
 def events(reader: Reader, first: int, last: int, types: Sequence[str] = ()) -> Iterable[tuple[int, str, ev.Event]]:
     """Position, stream and event, from one position to another."""
-    where = f" AND type IN ({', '.join('?' * len(types))})" if types else ""
-    for rows in trail.pages(Reader(reader.database, last), first - 1, where, *types):
+    for rows in trail.pages(Reader(reader.database, last), first - 1, trail.of_types(types), *types):
         yield from ((row[0], row[1], to_event(row[3], row[4])) for row in rows)
 
 

@@ -9,6 +9,7 @@ from exday.domain.events import Event
 from exday.infrastructure.store.database import Database, Row, Table, timestamp
 from exday.infrastructure.store.mapper import to_event
 
+AT_ONCE = 400
 T = TypeVar("T")
 Feed = tuple[Table, tuple[type[Event], ...], Callable[[int, str, Any], Iterable[Row]]]
 """A table, the events that it takes, and a function from an event's position, stream and data to new rows."""
@@ -66,6 +67,20 @@ class Reader:
 
     def query(self, sql: str, *parameters: object) -> list[Row]:
         return self.database.query(sql, *parameters) if self.position else []
+
+    def query_among(self, sql: str, values: Iterable[object], *parameters: object) -> list[Row]:
+        """`{}` stands for the `values`, as after IN or VALUES, and goes before any `?`. Many take several queries."""
+        values, rows = list(values), []
+        for start in range(0, len(values), AT_ONCE):
+            some = values[start : start + AT_ONCE]
+            rows += self.query(sql.format(",".join(["(?)"] * len(some))), *some, *parameters)
+        return rows
+
+    def query_of(self, sql: str, column: str, values: Iterable[object] | None, *parameters: object) -> list[Row]:
+        """`sql` has one WHERE. Only the rows that have one of these values in the column, or else all."""
+        if values is None:
+            return self.query(sql, *parameters)
+        return self.query_among(sql.replace(" WHERE ", f" WHERE {column} IN ({{}}) AND "), values, *parameters)
 
     def event(self, position: int) -> Event:
         """Bulky events are indexed by the projections, not copied."""

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from exday.domain.action_state import ActionState
 from exday.domain.events import PricesRecorded
 from exday.domain.views import Action
-from exday.projections import actions, breaks, daily, proposals, recodings
+from exday.projections import actions, breaks, closures, daily, proposals, recodings
 from exday.projections.reader import Reader
 
 
@@ -85,8 +85,8 @@ def next_step(reader: Reader, state: ActionState) -> Task:
 
 
 def _approvals(reader: Reader, state: ActionState) -> Iterator[Task]:
-    for p in reader.remembered(proposals.select):
-        if p.status == "open" and p.action == state.id and p.command != "adopt":
+    for p in reader.remembered(proposals.still_open):
+        if p.action == state.id and p.command != "adopt":
             yield Task("approval", p.id, f"Someone other than {p.proposed_by} is to approve: exday proposal {p.id}")
 
 
@@ -96,16 +96,27 @@ def _after(reader: Reader, state: ActionState) -> Iterator[Task]:
     if due := ", ".join(state.margin_due):
         how = f"load the prices of {state.ex_date}, then exday close-day {state.ex_date}"
         yield Task("margin", due, f"Book the variation margin of {due}: {how}")
-    closures = reader.remembered(actions.closures)
+    unfinished = reader.remembered(closures.unfinished)
     for code in (product.code for product in state.notice.products):
-        if (closure := closures.get(code)) and closure.action == state.id:
+        if (closure := unfinished.get(code)) and closure.action == state.id:
             if not closure.has_successor:
                 how = f"exday successor {code} --code C --on DATE"
                 yield Task("successor", code, f"Record the successor of {code} from Eurex's circular: {how}")
             if not closure.delisted:
                 why = "close-day delists it once there is none."
                 yield Task("open_interest", code, f"Load the open interest of {code}: {why}")
-    for code in sorted(state.codes & reader.remembered(breaks.products)):
-        for b in breaks.select(reader, code):
-            if b.status == "open" and b.action == state.id:
-                yield Task("break", b.id, f"Clear the break {b.id}: {b.detail}")
+    own = (b for b in reader.remembered(breaks.still_open) if b.action == state.id and b.product in state.codes)
+    for b in sorted(own, key=lambda b: b.product):
+        yield Task("break", b.id, f"Clear the break {b.id}: {b.detail}")
+
+
+def with_open_tasks(reader: Reader) -> list[tuple[ActionState, list[Task]]]:
+    """Each action that has any, in the order in which they take effect. No other is read."""
+    states = actions.action_states(reader)
+    named = [
+        *(closure.action for closure in reader.remembered(closures.unfinished).values()),
+        *(found.action for found in reader.remembered(breaks.still_open)),
+        *(proposal.action for proposal in reader.remembered(proposals.still_open)),
+    ]
+    candidates = actions.in_order([*states.pending, *states.among(filter(None, named))])
+    return [(state, found) for state in candidates if (found := open_tasks(reader, state))]

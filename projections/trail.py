@@ -12,7 +12,9 @@ from exday.infrastructure.store.database import Row, Table, timestamp
 from exday.infrastructure.store.mapper import Stamp, encode, read_stored, to_event
 from exday.projections.reader import Reader, to_date
 
-COMMANDS = Table("commands", "position first id name actor recorded_at", "position", "position first", ("recorded_at",))
+COMMANDS = Table(
+    "commands", "position first id name actor recorded_at", "position", "position first", ("recorded_at", "id")
+)
 """Its last row is the position up to which all projections stand."""
 
 PAGE = 2000
@@ -81,6 +83,16 @@ def of_streams(reader: Reader, prefix: str, without: str = "") -> list[LoggedEve
     return list(_logged(reader, sorted(row for row in rows if row[0] <= reader.position)))
 
 
+def of_these_streams(reader: Reader, streams: Iterable[str], without: str = "") -> list[LoggedEvent]:
+    rows = reader.query_of(f"{SELECT} WHERE type <> ? AND +position <= ?", "stream", streams, without, reader.position)
+    return list(_logged(reader, sorted(rows)))
+
+
+def of_types(types: Sequence[str]) -> str:
+    """A condition for `pages`, with the types as its values. With none, any type will do."""
+    return f" AND type IN ({', '.join('?' * len(types))})" if types else ""
+
+
 def pages(reader: Reader, after: int = 0, where: str = "", *values: str) -> Iterator[list[Row]]:
     """The log as it is stored, in pieces of bounded size: position, stream, version, type and state."""
     page = f"{SELECT} WHERE position > ? AND position <= ?{where} ORDER BY position"
@@ -92,7 +104,7 @@ def events(
     reader: Reader, after: int, types: Sequence[str] = (), mentions: Iterable[Sequence[str]] = ()
 ) -> Iterator[LoggedEvent]:
     """`mentions` spares reading what cannot fit: an event's text must have one string of each of its lists."""
-    where, values = f" AND type IN ({', '.join('?' * len(types))})" if types else "", list(types)
+    where, values = of_types(types), list(types)
     for strings in filter(None, mentions):
         where += f" AND (type = 'CommandCompleted'{' OR state LIKE ?' * len(strings)})"
         values += [f"%{encode(string).decode()}%".replace("\\", "_") for string in strings]

@@ -12,8 +12,8 @@ from msgspec import Struct
 from exday.domain.errors import BadInput, StoreUnavailable
 from exday.infrastructure.store.locations import names_a_server, require_a_file
 
-FORMAT = 3
-"""The version of the store's layout. Format 3 adds no table, but events that an older exday would misread."""
+FORMAT = 4
+"""The version of the store's layout. Format 4 adds the tables and indexes with which nothing old has to be read."""
 WITH_SERVICE_TABLES = 2
 """`store_format` has this row once the service's tables are there. A store begun in format 1 gets them when needed."""
 POLL_SECONDS = 0.2
@@ -24,7 +24,10 @@ Appended = tuple[str, int, str, bytes | bytearray, int]
 
 
 class Table(Struct, frozen=True):
-    """A projection's table. `columns` are separated by spaces; those in `integers` are whole numbers, the rest text."""
+    """A projection's table. `columns` are separated by spaces; those in `integers` are whole numbers, the rest text.
+
+    Each of the `indexes` lists columns or expressions, and may end in a WHERE. They are named by number: only append.
+    """
 
     name: str
     columns: str
@@ -32,13 +35,14 @@ class Table(Struct, frozen=True):
     integers: str = "position"
     indexes: tuple[str, ...] = ()
 
-    def create(self, text: str, integer: str, options: str = "") -> list[str]:
-        """The statements that make it, given a database's two column types."""
+    def create(self, text: str, integer: str, options: str = "") -> dict[str, str]:
+        """By name, the statements that make it and its indexes, given a database's two column types."""
         columns = ", ".join(f"{c} {integer if c in self.integers.split() else text}" for c in self.columns.split())
-        indexes = (
-            f"CREATE INDEX IF NOT EXISTS {self.name}_{n} ON {self.name} ({on})" for n, on in enumerate(self.indexes, 1)
-        )
-        return [f"CREATE TABLE IF NOT EXISTS {self.name} ({columns}, PRIMARY KEY ({self.key})) {options}", *indexes]
+        made = {self.name: f"CREATE TABLE {self.name} ({columns}, PRIMARY KEY ({self.key})) {options}"}
+        for number, index in enumerate(self.indexes, 1):
+            name, (on, where, condition) = f"{self.name}_{number}", index.partition(" WHERE ")
+            made[name] = f"CREATE INDEX {name} ON {self.name} ({on}){where}{condition}"
+        return made
 
 
 CONSUMERS = Table("consumers", "name position error updated_at", "name")
@@ -103,15 +107,52 @@ class Database(ABC):
     def savepoint(self) -> AbstractContextManager[None]:
         """An exception undoes what was written inside."""
 
-    def create(self, tables: Iterable[Table]) -> None:
+    @abstractmethod
+    def _names(self) -> set[str]:
+        """Those of all tables, indexes and views."""
+
+    def create(self, tables: Iterable[Table]) -> list[Table]:
+        """Make what is missing of these tables and their indexes. Answer with the tables that were."""
+        present, tables = self._names(), list(tables)
         for table in tables:
-            for statement in table.create(*self.types):
-                self.query(statement)
+            for name, statement in table.create(*self.types).items():
+                if name not in present:
+                    self.query(statement)
+        return [table for table in tables if table.name not in present]
 
     def empty(self, table: Table) -> None:
-        """Delete a projection's rows, or make its table again if it was dropped."""
-        self.create([table])
         self.query(f"DELETE FROM {table.name}")
+
+    @property
+    def format(self) -> int:
+        """As it was when the store was last looked at, which each query and command does first. 0 for no store."""
+        if not self._formats:
+            self.exists()
+        return max(self._formats, default=0)
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the store has all tables and indexes. It costs no query."""
+        return self.format == FORMAT
+
+    def upgrade(self, tables: Iterable[Table], new: Iterable[Table]) -> list[Table]:
+        """Inside a transaction: `create`, and mark the store, which an older exday then refuses.
+
+        It must not have the `new` tables yet. They would be another program's, which `rebuild` would empty.
+        """
+        if taken := sorted(self._names() & {table.name for table in new}):
+            raise StoreUnavailable(
+                f"The store has tables under names that format {FORMAT} needs: {', '.join(taken)}.",
+                "Rename them, and repeat the command.",
+            )
+        made = self.create(tables)
+        self._mark(WITH_SERVICE_TABLES, FORMAT)
+        return made
+
+    def _mark(self, *formats: int) -> None:
+        for version in sorted(set(formats) - self._formats):
+            self.query("INSERT INTO store_format VALUES (?)", version)
+        self._formats = self._formats.union(formats)
 
     def has_service_tables(self) -> bool:
         return self.exists() and WITH_SERVICE_TABLES in self._formats
@@ -120,12 +161,7 @@ class Database(ABC):
         """Inside a transaction."""
         if not self.has_service_tables():
             self.create(tables)
-            self.query("INSERT INTO store_format VALUES (?)", WITH_SERVICE_TABLES)
-
-    def mark_as_current(self) -> None:
-        """Inside a transaction that writes events. An older exday then refuses the store."""
-        if self._formats and FORMAT not in self._formats:
-            self.query("INSERT INTO store_format VALUES (?)", FORMAT)
+            self._mark(WITH_SERVICE_TABLES)
 
     def _check_format(self, where: str) -> None:
         self._formats = frozenset(version for (version,) in self.query("SELECT version FROM store_format"))

@@ -30,6 +30,15 @@ sharing it keeps them out, and holds up no other schema.
 """
 CHANNEL = "stored_events"
 TEXT = 'TEXT COLLATE "C"'
+_SCHEMA = "(SELECT oid FROM pg_namespace WHERE nspname = current_schema())"
+_OWNER = (
+    "SELECT relowner::regrole::text, pg_has_role(relowner, 'USAGE') AND has_schema_privilege(relnamespace, 'CREATE')"
+    " FROM pg_class WHERE oid = 'stored_events'::regclass"
+)
+_GRANTS = (
+    "SELECT privilege_type, CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END"
+    " FROM pg_class, aclexplode(relacl) WHERE oid = 'commands'::regclass AND grantee <> relowner"
+)
 
 # `stored_events` has the layout of eventsourcing's PostgreSQL recorder. The notification id is the position.
 LOG = [
@@ -144,22 +153,40 @@ class PostgreSQL(Database):
                 for statement in LOG:
                     self.query(statement)
                 self.create(tables)
+                self._check_format(self._name)
             self._refuse_foreign_events(self._name)
             yield
             self.query(f"NOTIFY {CHANNEL}")
             self.query("COMMIT")
         except BaseException:
+            self._formats = frozenset()
             self._roll_back("ROLLBACK")
             raise
         finally:
             self._writing = False
 
+    def _names(self) -> set[str]:
+        return {name for (name,) in self.query(f"SELECT relname FROM pg_class WHERE relnamespace = {_SCHEMA}")}
+
+    def upgrade(self, tables: Iterable[Table], new: Iterable[Table]) -> list[Table]:
+        """The tables that are made get the owner and the grants of `commands`, so that each role works as before."""
+        ((owner, may),) = self.query(_OWNER)
+        if not (may or self.is_current):
+            raise StoreUnavailable(
+                f"The store has format {self.format}, and this role may not make the tables of format {FORMAT}.",
+                f"Run `exday upgrade` once as {owner}, who needs CREATE on the schema. Then repeat the command.",
+                file=self._name,
+            )
+        made = super().upgrade(tables, new)
+        for table in made:
+            self.query(f"ALTER TABLE {table.name} OWNER TO {owner}")
+            for right, role in self.query(_GRANTS):
+                self.query(f"GRANT {right} ON {table.name} TO {role}")
+        return made
+
     def _refuse_namesakes(self, tables: Sequence[Table]) -> None:
         """A new store must not adopt another program's table, which `rebuild` would empty."""
-        sql = (
-            "SELECT relname FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = current_schema()"
-        )
-        if taken := sorted({name for (name,) in self.query(sql)} & {table.name for table in tables}):
+        if taken := sorted(self._names() & {table.name for table in tables}):
             raise StoreUnavailable(
                 f"The schema has tables under names that exday needs: {', '.join(taken)}.", OWN_SCHEMA, file=self._name
             )

@@ -92,6 +92,9 @@ class SQLite(Database):
             self._check_format(self._path)
         return bool(tables)
 
+    def _names(self) -> set[str]:
+        return {name for (name,) in self.query("SELECT name FROM sqlite_master")}
+
     @contextmanager
     def transaction(self, tables: Iterable[Table]) -> Iterator[None]:
         if not self.exists():
@@ -104,9 +107,13 @@ class SQLite(Database):
                     for statement in LOG:
                         connection.execute(statement)
                     self.create(tables)
+                    self._check_format(self._path)
                 self._refuse_foreign_events(self._path)
                 yield
                 self.query("COMMIT")
+            except BaseException:
+                self._formats = frozenset()
+                raise
             finally:
                 connection.rollback()
 

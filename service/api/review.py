@@ -130,6 +130,12 @@ async def rebuild(request: Request) -> Response:
     return answer({"events": (await run(request, "rebuild")).answer})
 
 
+@routes.post("/upgrade", responses=gives(views.Upgraded), openapi_extra=needs("admin"))
+async def upgrade(request: Request) -> Response:
+    """Bring an older store to this release's format now, and not with its next command."""
+    return answer((await run(request, "upgrade")).answer)
+
+
 @routes.get("/copy", responses=gives(media_type=SQLITE), openapi_extra=needs("admin"))
 async def copy(request: Request, asked: Annotated[KnownAt, Query()]) -> Response:
     """The store as a SQLite file, without its tokens' hashes: a backup, or with `known_at`, a replay."""

@@ -22,7 +22,7 @@ SECTIONS = {
     "Take back": dict.fromkeys(["commands", "undo"], "undoing"),
     "Look up": dict.fromkeys(["actions", "series", "positions", "cash", "result"], "queries") | {"export": "export"},
     "Trace": dict.fromkeys(["history", "explain", "events", "status"], "audit"),
-    "Keep the store": {"copy": "copying", "relay": "relay"},
+    "Keep the store": {"copy": "copying", "upgrade": "copying", "relay": "relay"},
     "Review": dict.fromkeys(["audit", "diff", "verify", "checkpoint", "evidence", "replay", "rebuild"], "review"),
     "Check against Eurex": dict.fromkeys(["reconcile", "breaks", "accept"], "checking"),
     "Access and approval": {"token": "access"}

@@ -63,6 +63,13 @@ class Log(Store):
 
         return asyncio.run(Relay(self._database, nats, stream, once, files).run())
 
+    def upgrade(self) -> views.Upgraded:
+        """Give a store of an earlier format the tables and indexes of this one now, not with its next command."""
+        from exday.usecases.operations import upgrading
+
+        self.whoami().require("admin")
+        return upgrading.upgrade(self._database, self._progress)
+
     def copy(self, target: str | os.PathLike[str], *, known_at: Moment | None = None) -> views.Copied:
         """Copy the log, unchanged, into an empty store or onto an earlier copy. Only whole commands are copied."""
         from exday.usecases.operations import backup

@@ -16,6 +16,7 @@ from exday.infrastructure.store.mapper import Stamp
 from exday.infrastructure.writers.json_text import to_json
 from exday.projections import commands, follower
 from exday.usecases import Progress
+from exday.usecases.operations import upgrading
 from exday.usecases.work import RollBack, Work
 
 T = TypeVar("T")
@@ -41,7 +42,8 @@ def execute(
         try:
             with localcontext(EXACT), database.transaction(follower.STORE_TABLES):
                 stamp = Stamp(_now(database), who.name, command)
-                application = CommandApplication(database, stamp, follower.rows_of)
+                project = follower.rows_of if database.is_current else follower.rows_before_the_upgrade
+                application = CommandApplication(database, stamp, project)
                 if answers and application.recorder.select_events(stamp.stream):
                     break
                 if once:
@@ -56,6 +58,10 @@ def execute(
                     replies.keep(database, once, to_json(answer).decode())
                 if work.position > work.start:
                     work.complete(name)
+                    if database.is_current:
+                        follower.list_pending(database, work.start, work.position)
+                    else:  # only now, so that a dry run or a refusal neither waits for it nor needs the right
+                        upgrading.bring_up_to_date(database, progress)
             return answer, work.position > work.start
         except RollBack:
             return answers[-1], False

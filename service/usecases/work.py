@@ -8,7 +8,6 @@ from exday.domain import events as ev
 from exday.domain import product
 from exday.domain.access import Identity
 from exday.domain.action import CorporateAction
-from exday.domain.action_state import ActionState
 from exday.domain.aggregate import Aggregate
 from exday.domain.contracts import product_of
 from exday.domain.deciding import reach
@@ -42,7 +41,7 @@ class Work:
         self._series: dict[str, dict[str, ContractSeries]] = {}
         self._listed: set[str] = set()
         """The products that this command has listed series of. In a new store, no other has any."""
-        self._states: dict[str, ActionState] | None = None
+        self._states: actions.Actions | None = None
         self._index: JournalIndex | None = None
         self._noted: list[Event] = []
         """What the command's summary is made of."""
@@ -94,9 +93,9 @@ class Work:
         self.flush(code)
         return Reader(self._recorder.database, self.position)
 
-    def states(self) -> dict[str, ActionState]:
+    def states(self) -> actions.Actions:
         if self._states is None:
-            self._states = actions.action_states(self.reader)
+            self._states = actions.Actions(self.reader)
         return self._states
 
     @property
@@ -106,7 +105,7 @@ class Work:
         return self._index
 
     def find(self, text: str) -> str:
-        return actions.find(self.states(), text).id
+        return self.states().find(text).id
 
     def action_view(self, id: str) -> Action:
         return tasks.action_view(self.reader, self.states()[id])

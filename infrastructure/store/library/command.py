@@ -74,7 +74,6 @@ class CommandApplication(StoreApplication):
     def complete(self, end: CommandCompleted) -> None:
         self.begin([self.stamp.stream], [end])
         self.flush()
-        self.recorder.database.mark_as_current()
 
     def look_up(self, streams: Sequence[str]) -> None:
         unknown = [stream for stream in streams if stream not in self._versions]

@@ -1,11 +1,11 @@
-"""The command that copies a store."""
+"""The commands that copy a store, and upgrade one."""
 
 import click
 
 from exday.cli.command import Answer, command
 from exday.client import Exday
 from exday.domain.errors import BadInput
-from exday.domain.views import Copied
+from exday.domain.views import Copied, Upgraded
 from exday.infrastructure.writers.tables import counted, table_of
 
 
@@ -25,3 +25,16 @@ def copy(exday: Exday, stores: tuple[str, ...]) -> Answer[Copied]:
         done = exday.copy(stores[0])
     message = f"Copied {counted(done.events, 'event')}. The copy stands at position {done.position}."
     return Answer(done, lambda screen, _: screen.line(message), table_of(Copied, [done]))
+
+
+@command("")
+def upgrade(exday: Exday) -> Answer[Upgraded]:
+    """Bring an older store to this release's format now.
+
+    Otherwise the first command that stores anything does. No event changes. Older releases then refuse the store.
+    """
+    done = exday.upgrade()
+    message = f"Upgraded the store from format {done.previous} to {done.format}."
+    if done.previous == done.format:
+        message = f"The store has format {done.format} already."
+    return Answer(done, lambda screen, _: screen.line(message), table_of(Upgraded, [done]))

@@ -3,7 +3,7 @@
 from datetime import date
 
 from exday.domain.deciding.case import DAY, Start
-from exday.projections import actions, series
+from exday.projections import closures, series
 from exday.usecases import deciding
 from exday.usecases.work import Work
 
@@ -16,8 +16,8 @@ def touch_closing(work: Work, earlier: date, later: date, *, reopened: bool = Fa
     )
     for code in expiring:
         work.touch(code)
-    for code, closure in actions.closures(reader).items():
-        if reopened or not closure.delisted:
-            work.touch(code, Start(max(earlier + DAY, closure.since)))
-    waiting = (state for state in work.states().values() if state.status == "announced" and state.suspends)
+    listed = {code: closure for code, closure in closures.unfinished(reader).items() if not closure.delisted}
+    for code, closure in (listed | (closures.changed_since(reader, earlier) if reopened else {})).items():
+        work.touch(code, Start(max(earlier + DAY, closure.since)))
+    waiting = (state for state in work.states().open if state.suspends)
     deciding.touch_action(work, (state for state in waiting if state.cum_day <= later))

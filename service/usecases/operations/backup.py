@@ -8,6 +8,7 @@ from exday.infrastructure.store.library.recorder import Recorder, WritingRecorde
 from exday.projections import follower, trail
 from exday.projections.reader import Reader
 from exday.usecases import Progress
+from exday.usecases.operations import upgrading
 
 
 def copy(source: Reader, target: Database, progress: Progress | None) -> Copied:
@@ -20,6 +21,8 @@ def copy(source: Reader, target: Database, progress: Progress | None) -> Copied:
         last = recorder.select_notifications(has, 1, has)  # it names its command, whose id is random
         if last != Recorder(source.database, source.position).select_notifications(has, 1, has):
             raise Conflict("The target holds events that the source does not.", "Copy into an empty store.")
+        if not target.is_current:
+            upgrading.bring_up_to_date(target, progress)
         for rows in trail.pages(source, has):
             if not rows:
                 break
@@ -29,5 +32,5 @@ def copy(source: Reader, target: Database, progress: Progress | None) -> Copied:
                 progress("Copying", rows[-1][0] - has, source.position - has)
         if stored_tree.latest(target, source.position).root != stored_tree.root_at(source.database, source.position):
             raise Conflict("The log does not match its Merkle tree, and a copy would hide that.", "Run `exday verify`.")
-        target.mark_as_current()
+        follower.list_pending(target, has, source.position)
     return Copied(source.position - has, source.position)

@@ -1,9 +1,10 @@
 """Making the projections anew."""
 
+from functools import partial
+
 from exday.domain.errors import NotFound
 from exday.infrastructure.store.database import Database
-from exday.projections import follower, inspection, trail
-from exday.projections.reader import Reader
+from exday.projections import follower
 from exday.usecases import Progress
 
 
@@ -12,11 +13,7 @@ def rebuild(database: Database, progress: Progress | None) -> int:
     if not database.exists():
         raise NotFound("There is no store to rebuild.", "Check --db.")
     with database.transaction(follower.STORE_TABLES):
-        for table in follower.TABLES:
+        follower.make_tables(database)
+        for table in follower.PROJECTIONS:
             database.empty(table)
-        end = inspection.highest_position(database, "log")
-        for rows in trail.pages(Reader(database, end)):
-            database.insert_all(follower.rows_of_stored(rows))
-            if progress and rows:
-                progress("Rebuilding", rows[-1][0], end)
-    return end
+        return follower.fill(database, follower.PROJECTIONS, progress and partial(progress, "Rebuilding"))

@@ -70,8 +70,11 @@ class _Check:
             self._found("log", position, f"The {topic} of {stream} was inserted: the tree does not have it.")
         if checkpoint:
             self._compare_checkpoint(checkpoint, pinned, tree)
-        for table in follower.TABLES:
+        for table in follower.tables_of(self.database):
             self._compare_projection(table)
+        if all(problem.kind not in ("log", "projection") for problem in report.problems):
+            for position, detail in follower.faults_of_pending(self.database, 0, self.end):
+                self._found("projection", position, detail)
         if all(problem.kind in ("checkpoint", "approval") for problem in report.problems):
             self._decide_again()
         report.events, report.recomputed, report.root = tree.size, self.recomputer.count, tree.root.hex()
