@@ -10,7 +10,9 @@ import msgspec
 
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
+from exday.domain.contracts import ProductDetails
 from exday.domain.errors import NotFound
+from exday.domain.notice import Notice
 from exday.infrastructure.store.database import Row, Table
 from exday.infrastructure.store.mapper import encode
 from exday.projections import action_keys as keys
@@ -143,6 +145,19 @@ class Actions(Mapping[str, ActionState]):
         """Like `on`, for the whole market."""
         return in_order([*self.open, *self.between(day, date.max)])
 
+    def following(self, state: ActionState, notice: Notice) -> list[ActionState]:
+        """All that may stand on this one, or on it under that notice: on its products, and on theirs."""
+        codes, since = state.codes | notice.codes, min(state.ex_date, notice.ex_date)
+        while True:
+            found = self.on(codes, since)
+            if (wider := codes.union(*(other.codes for other in found if other.applied))) == codes:
+                return found
+            codes = wider
+
+    def ever_of(self, day: date) -> list[ActionState]:
+        """All that have had this ex-date, and maybe others."""
+        return self.among(keys.under(self._reader, [keys.ANY], day, day) if self._is_indexed else None)
+
     def on_shares(self, isins: Collection[str], first: date = date.min, last: date = date.max) -> list[ActionState]:
         """Those that name one of these ISINs, or give it."""
         wanted = (keys.SHARE + isin for isin in isins)
@@ -202,6 +217,18 @@ class Actions(Mapping[str, ActionState]):
             found += self._under(wanted, fits)
             new = {isin for state in found for isin in keys.shares(state)} - asked
         return in_order(found)
+
+    def identifying(self, products: Collection[ProductDetails]) -> list[ActionState]:
+        """The standing ones that tell which share each product is on: its changes of ISIN, and else its first."""
+        found = []
+        for code in {product.code for product in products if not product.isin}:
+            for state in self.walk(code, date.min, backwards=False):
+                found.append(state)
+                if state.fixed and state.notice.isins and code in state.adjusted and state.fixed.methods[code].isin:
+                    break
+        names = {name for product in products for name in (product.code, product.isin) if name}
+        names.update(method.isin for s in found if s.fixed for method in s.fixed.methods.values() if method.isin)
+        return [state for state in in_order([*found, *self.changes_of_isin(names)]) if state.stands]
 
     def fitting(self, text: str) -> list[ActionState]:
         """By id, or by a part of the id, company, ISINs or product codes."""

@@ -35,6 +35,10 @@ def products(reader: Reader) -> set[str]:
     return {code for (code,) in reader.query(_PRODUCTS)}
 
 
+def ever_on(reader: Reader, product: str) -> bool:
+    return bool(reader.query("SELECT 1 FROM breaks WHERE product = ? LIMIT 1", product))
+
+
 def select(reader: Reader, product: str | None = None) -> list[Break]:
     """With the cleared ones, in the order in which they were raised."""
     return _read(reader, "product", [product] if product else None)

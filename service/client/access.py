@@ -71,7 +71,8 @@ class Access(Store):
         """What waits for approval, without the figures. `all` includes what is decided."""
         from exday.projections import proposals
 
-        return [p for p in proposals.select(self.reader(as_of, known_at)) if all or p.status == "open"]
+        reader = self.reader(as_of, known_at)
+        return proposals.select(reader) if all else proposals.still_open(reader)
 
     def proposal(self, id: str, *, known_at: Moment | None = None) -> views.Proposal:
         """One proposal, with the figures that an approval would store."""

@@ -1,14 +1,9 @@
 """The state, on any business date and as it was known at any time."""
 
-from typing import TYPE_CHECKING
-
 from exday.client.arguments import Day, FileLike, Moment, opened
 from exday.client.store import Store
 from exday.domain import views
 from exday.projections.actions import action_states, find, on_record
-
-if TYPE_CHECKING:
-    pass
 
 
 class Queries(Store):
@@ -103,7 +98,8 @@ class Queries(Store):
         """Where loaded files and the record disagree. `all` includes the cleared."""
         from exday.projections import breaks
 
-        return [b for b in breaks.select(self.reader(as_of, known_at)) if all or b.status == "open"]
+        reader = self.reader(as_of, known_at)
+        return breaks.select(reader) if all else breaks.still_open(reader)
 
     def commands(self, *, as_of: Day | None = None, known_at: Moment | None = None) -> list[views.StoredCommand]:
         """What was done, oldest first. A command has no business date, so `as_of` leaves none out."""

@@ -33,7 +33,7 @@ class _Store(Collector):
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         exday, reader = self._exday, self._exday.reader()
-        waiting = sum(state.status == "announced" for state in action_states(reader).values())
+        waiting = len(action_states(reader).open)
         yield GaugeMetricFamily("exday_log_position", "Events in the log.", reader.position)
         yield GaugeMetricFamily("exday_actions_announced", "Actions that are not applied yet.", waiting)
         yield GaugeMetricFamily("exday_breaks_open", "Open breaks.", len(exday.breaks()))

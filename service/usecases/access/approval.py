@@ -43,9 +43,8 @@ def submit(work: Work, request: Request, expect: str | None = None) -> Any:
 
 def _propose(work: Work, request: Request, outcome: Outcome, digest: str) -> None:
     work.identity.require_token("proposing a change")
-    known = proposals.select(work.reader)
-    same = (p.id for p in known if (p.status, p.subject, p.digest) == ("open", request.subject, digest))
-    outcome.proposal = id = next(same, new := f"P{len(known) + 1}")
+    same = (p.id for p in proposals.still_open(work.reader) if (p.subject, p.digest) == (request.subject, digest))
+    outcome.proposal = id = next(same, new := proposals.next_id(work.reader))
     command: Proposed = "withdraw" if request.withdraw else request.command
     if isinstance(outcome, Break):
         outcome.status, day, action = "proposed", outcome.date, outcome.action
@@ -118,8 +117,8 @@ def _require_open(proposal: Proposal) -> None:
 
 
 def close_open(work: Work, subject: str, how: ev.Closing, reason: str) -> None:
-    for proposal in proposals.select(work.reader):
-        if (proposal.status, proposal.subject) == ("open", subject):
+    for proposal in proposals.still_open(work.reader):
+        if proposal.subject == subject:
             _close(work, proposal, how, reason)
 
 

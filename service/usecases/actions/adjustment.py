@@ -51,11 +51,9 @@ def adjust(
             raise Conflict(f"{id} is already applied, with other inputs.", f"Use `exday correct {id} --reason ...`.")
         return _unchanged(work, id)
     before, state = work.reader, work.states()[id]
-    later, reason = (
-        reach.standing_on(state, state.notice, work.states().values()),
-        "It follows an action that was recorded late.",
-    )
-    if (ready := reach.before_the_next_open(state, later, work.states().values())) == later:
+    others, reason = work.states().following(state, state.notice), "It follows an action that was recorded late."
+    later = reach.standing_on(state, state.notice, others)
+    if (ready := reach.before_the_next_open(state, later, others)) == later:
         remake(work, state, state.notice, typed, reason, later)
     else:
         try:
@@ -102,7 +100,7 @@ def correct(work: Work, id: str, correction: Correction) -> Result:
         announcement.follow_the_calendars(work, id)
         _load_fair_values(work, id, correction.files)
 
-    before, later = work.reader, reach.standing_on(state, notice, work.states().values())
+    before, later = work.reader, reach.standing_on(state, notice, work.states().following(state, notice))
     previous = _outcomes(work, [state, *later])
     with suppress(RollBack), work.attempt():
         remake(work, state, notice, None if correction.withdraw else typed, correction.reason, later, change)
@@ -131,7 +129,7 @@ def remake(
     ones are not.
     """
     days = {notice.ex_date, state.ex_date, *(other.ex_date for other in later)}
-    booked = {(s.ex_date, code) for s in work.states().values() if s.ex_date in days for code in s.margined}
+    booked = {(s.ex_date, code) for day in days for s in work.states().between(day, day) for code in s.margined}
     for other in reversed(later):
         reverse(work, ev.ActionCorrected(other.ex_date, other.id, reason, state.id))
     if change:

@@ -1,7 +1,7 @@
 """An action before it is applied: announced, amended or cancelled."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from msgspec import Struct
@@ -16,6 +16,7 @@ from exday.domain.kinds import parse_terms
 from exday.domain.notice import Document, Notice
 from exday.infrastructure.readers.files import File
 from exday.infrastructure.writers.readings import completed_file
+from exday.projections.actions import in_order
 from exday.usecases import cum_days, deciding
 from exday.usecases.work import Work
 
@@ -71,7 +72,7 @@ def follow_the_calendars(work: Work, id: str) -> str | None:
 
 def move_cum_days(work: Work) -> list[str]:
     """Of all open actions, after product data came or went."""
-    moved = [reason for id in [*work.states()] if (reason := follow_the_calendars(work, id))]
+    moved = [reason for state in work.states().open if (reason := follow_the_calendars(work, state.id))]
     deciding.settle(work, "another cum day")
     return moved
 
@@ -91,7 +92,7 @@ def announce(work: Work, filed: Filed) -> str:
     if known := _already_known(work, notice):
         action = work.action(known.id)
         if known.undone:
-            repeats.refuse_a_repeat(notice, work.states().values(), name)
+            _refuse_a_repeat(work, notice, name)
             replace_notice(work, known.id, filed, "It is announced again.")
             deciding.settle(work, known.id)
             return known.id
@@ -99,7 +100,7 @@ def announce(work: Work, filed: Filed) -> str:
             return known.id
         raise repeats.taken_for_a_change(known, name)
     dates.refuse_a_weekend(notice, name)
-    repeats.refuse_a_repeat(notice, work.states().values(), name)
+    _refuse_a_repeat(work, notice, name)
     action = work.action(action_id(notice))
     action.announce(notice, cum_day_of(work, notice), filed.document, filed.original)
     work.save(action)
@@ -108,11 +109,19 @@ def announce(work: Work, filed: Filed) -> str:
     return action.state.id
 
 
+def _refuse_a_repeat(work: Work, notice: Notice, file: str | None) -> None:
+    near = timedelta(repeats.POSTPONED)
+    repeats.refuse_a_repeat(
+        notice, work.states().between(notice.ex_date - near, notice.ex_date + near, notice.codes), file
+    )
+
+
 def _already_known(work: Work, notice: Notice) -> ActionState | None:
     states = work.states()
     if notice.id is not None or action_id(notice) in states:
         return states.get(action_id(notice))
-    alike = [s for s in states.values() if set(s.notice.isins) == set(notice.isins) and s.notice.kind == notice.kind]
+    known = in_order([*states.ever_of(notice.ex_date), *states.open])
+    alike = [s for s in known if set(s.notice.isins) == set(notice.isins) and s.notice.kind == notice.kind]
     on_its_day = [s for s in alike if any(n.ex_date == notice.ex_date for n in work.action(s.id).notices)]
     return next(iter(on_its_day + [s for s in alike if s.status == "announced"]), None)
 
@@ -144,7 +153,7 @@ def revise(work: Work, id: str, filed: Filed | None, cum_day: date | None, reaso
         raise Conflict(
             f"This notice shares no ISIN and no product with {id}.", "Check the action and the file.", file=name
         )
-    for other in work.states().values():
+    for other in work.states().between(notice.ex_date, notice.ex_date):
         if other.id != id and other.stands and notice.id is None and same_facts(notice, other.notice):
             raise Conflict(f"This notice is already on record as {other.id}.", "Cancel one of the two.", file=name)
     replace_notice(work, id, Filed(notice, filed.document), reason)

@@ -36,8 +36,7 @@ def _confirmed(work: Work, state: ActionState) -> set[str]:
     """The actions of one day share their prices, and so what was confirmed of them."""
     return {
         ground
-        for other in work.states().values()
-        if other.ex_date == state.ex_date and other.codes & state.codes
+        for other in work.states().between(state.ex_date, state.ex_date, state.codes)
         for position, event in trail.placed(work.reader, action.PREFIX + other.id)
         if isinstance(event, InputsConfirmed) and work.index.retractions.stands(position)
         for ground in event.grounds

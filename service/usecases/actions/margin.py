@@ -11,6 +11,7 @@ from exday.domain.doubts.margins import of_margin
 from exday.domain.events import MarginDoubted, PricesRecorded
 from exday.domain.series import ContractSeries
 from exday.projections import breaks, daily
+from exday.projections.actions import in_order
 from exday.usecases import deciding
 from exday.usecases.actions import confirmation
 from exday.usecases.work import Work
@@ -69,7 +70,7 @@ def _book(work: Work, state: ActionState, code: str) -> str | None:
 
 def book_again(work: Work, booked: Collection[tuple[date, str]]) -> None:
     """After a change to their actions, book anew each of these days and products."""
-    for state in work.states().values():
+    for state in in_order(state for day, code in booked for state in work.states().between(day, day, [code])):
         for code in sorted({*state.margin_due, *state.margined}):
             if (state.ex_date, code) in booked:
                 book(work, state, code)
@@ -84,6 +85,6 @@ def reopen(work: Work, state: ActionState, code: str) -> None:
 
 
 def _review_breaks(work: Work, state: ActionState, code: str) -> None:
-    if code in breaks.products(work.reader):
+    if breaks.ever_on(work.reader, code):
         deciding.touch_action(work, [state])
         deciding.settle(work, state.id)

@@ -48,7 +48,7 @@ def _against_text(reader: Reader, state: ActionState, result: Result, file: File
     notice = state.notice
     codes: dict[str, str | None] = dict.fromkeys(notice.new_codes.values())
     published = read_result(file, codes | {product.code: product.type for product in notice.products})
-    same_day = [each for each in actions.action_states(reader).values() if each.ex_date == state.ex_date]
+    same_day = actions.action_states(reader).between(state.ex_date, state.ex_date)
     named = {code for statement in published.statements for code in statement.subject.codes}
     named -= {code for each in same_day if each.status == "applied" for code in each.adjusted}
     eve = reader.on(state.cum_day)

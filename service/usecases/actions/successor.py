@@ -40,9 +40,9 @@ def introduce(work: Work, products: Sequence[str], code: str, day: date) -> list
             raise Conflict(
                 f"{code} is not a future of the standard size{f' {size:f}' if size else ''}.", "Check --code."
             )
-        standing = [state for state in work.states().values() if state.stands]
+        both = _details(work, old.code), _details(work, code)
         prices = _prices(work, old.code, code) if named.type in FOLLOW_THE_SHARE else None
-        require_same_share(_details(work, old.code), _details(work, code), standing, prices)
+        require_same_share(*both, work.states().identifying(both), prices)
         source = Source(f"the circular on the successor of {old.code}", "")
         work.state(circular)
         work.state(
@@ -68,7 +68,7 @@ def _prices(work: Work, future: str, successor: str) -> tuple[PricesRecorded, Pr
 
 def _expect_adjustment(work: Work, future: Product, day: date) -> None:
     """Take the future, which is not saved, as closed by the open action that has gone ex by that day."""
-    for state in work.states().values():
+    for state in work.states().open:
         is_future = any(named.code == future.code and named.type != "option" for named in state.notice.products)
-        if state.status == "announced" and is_future and state.ex_date <= day:
+        if is_future and state.ex_date <= day:
             future.apply(ClosedToNewExpiries(state.ex_date, future.code, state.id, ZERO))

@@ -26,8 +26,8 @@ def accept(work: Work, id: str, note: str, adopt: bool) -> Break:
 
 
 def find(work: Work, text: str) -> Break:
-    known = breaks.select(work.reader, text.upper().partition("-")[0])
-    fits = [b for b in known if b.id == text.upper() or (b.product == text.upper() and b.status == "open")]
+    reader, name = work.reader, text.upper()
+    fits = breaks.by_id(reader, [name]) or [found for found in breaks.still_open(reader) if found.product == name]
     if len(fits) != 1:
         raise NotFound(f"{text!r} does not name one break.", "`exday breaks` shows the ids.")
     return fits[0]

@@ -40,8 +40,8 @@ def close_day(work: Work, day: date, expect: str | None = None, confirm: Sequenc
 def _apply_what_is_due(work: Work, closed: DayClosed) -> set[str]:
     """Answer with the actions that a confirmation has released."""
     released = set()
-    for state in work.states().values():
-        if state.status != "announced" or state.cum_day > closed.date:
+    for state in work.states().open:
+        if state.cum_day > closed.date:
             continue
         if state.due_on > closed.date:
             closed.waiting.append(Waiting(state.id, f"R needs the VWAP of the ex-date, {state.ex_date}."))
@@ -67,7 +67,7 @@ def _apply_what_is_due(work: Work, closed: DayClosed) -> set[str]:
 
 def _book_margins(work: Work, closed: DayClosed, confirmed: set[str]) -> None:
     """The actions of one day share one margin, so those that are confirmed go first."""
-    for state in sorted(work.states().values(), key=lambda state: state.id not in confirmed):
+    for state in sorted(work.states().margin_due, key=lambda state: state.id not in confirmed):
         for code in state.margin_due if state.ex_date <= closed.date else ():
             try:
                 if reason := margin.book_unless_doubted(work, state, code, confirm=state.id in confirmed):

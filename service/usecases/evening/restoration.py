@@ -45,7 +45,7 @@ def _deeds(work: Work, stream: str) -> Iterator[Deed]:
 def restore_break(work: Work, id: str) -> bool:
     """Give a break the status that the standing commands left it in. Answer with whether adopted figures change."""
     code, stream = id.partition("-")[0], BREAK + id
-    found = next(each for each in breaks.select(work.reader, code) if each.id == id)
+    (found,) = breaks.by_id(work.reader, [id])
     cleared = [event for deed in _deeds(work, stream) if not (deed.undone or deed.is_an_undo) for event in deed.events]
     wanted = next((e for e in reversed(cleared) if isinstance(e, ev.BreakCleared) and e.how != "resolved"), None)
     if found.status == (wanted.how if wanted else "open") or (found.status == "resolved" and not wanted):
@@ -57,7 +57,7 @@ def restore_break(work: Work, id: str) -> bool:
 
 def restore_actions(work: Work, stated: Stated, reason: str, outcome: Undone) -> None:
     """Make each action what the standing commands want. Those that go are taken off first, the latest first."""
-    wanted = {id: intent(_deeds(work, action.PREFIX + id)) for id in work.states() if id in stated.actions}
+    wanted = {s.id: intent(_deeds(work, action.PREFIX + s.id)) for s in work.states().among(stated.actions)}
     going = [id for id in reversed(wanted) if wanted[id].status != "applied"]
     for id in [*going, *(id for id in wanted if id not in going)]:
         start = work.position
@@ -121,7 +121,7 @@ def _remake_what_can_be(
     outcome: Undone,
 ) -> None:
     """An undo takes no prices and no files. So what cannot be made again is left open: the later actions, or all."""
-    refusal, later = None, reach.standing_on(state, notice, work.states().values())
+    refusal, later = None, reach.standing_on(state, notice, work.states().following(state, notice))
     for prices, redo in (given, True), (given, False), (None, False):
         try:
             with work.attempt():

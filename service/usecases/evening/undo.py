@@ -1,8 +1,9 @@
 """Taking a command back. Its facts are retracted, and all that they touched is decided again without them."""
 
+from exday.domain.contracts import product_of
 from exday.domain.errors import BadInput, Conflict
 from exday.domain.views import Break, Undone
-from exday.projections import breaks, cash, commands, retractions
+from exday.projections import breaks, cash, commands, recodings, retractions
 from exday.projections.reader import Reader
 from exday.usecases import deciding
 from exday.usecases.actions import announcement
@@ -53,11 +54,13 @@ def _root(reader: Reader, first: int, last: int) -> tuple[int, int]:
 
 def _changes_adopted_figures(work: Work, before: Reader) -> bool:
     """They go with the file that they were adopted from, and come back with it."""
-    adopted = {d.series for found in breaks.select(before) if found.status == "adopted" for d in found.differences}
     restated = commands.events(
         work.reader, before.position + 1, work.position, ["RestatementsReversed", "SeriesRestated"]
     )
-    return bool(adopted) and any(stream in adopted for _, stream, _ in restated)
+    ids = {stream for _, stream, _ in restated}
+    codes = {code for home in set(map(product_of, ids)) for code in recodings.family(before, home)}
+    adopted = (found for code in codes for found in breaks.select(before, code) if found.status == "adopted")
+    return any(each.series in ids for found in adopted for each in found.differences)
 
 
 def _report(work: Work, before: Reader, outcome: Undone) -> None:
@@ -66,7 +69,7 @@ def _report(work: Work, before: Reader, outcome: Undone) -> None:
     outcome.cash = cash.select(after, after=before.position)
 
     def open_breaks(reader: Reader) -> dict[str, Break]:
-        return {found.id: found for found in breaks.select(reader) if found.status == "open"}
+        return {found.id: found for found in breaks.still_open(reader)}
 
     previous, now = open_breaks(before), open_breaks(after)
     outcome.breaks = [found for id, found in now.items() if id not in previous]

@@ -94,9 +94,8 @@ def _events_of(reader: Reader, state: ActionState) -> list[Row]:
     days = sorted({str(day) for e in notices for day in (e.cum_day, e.notice.ex_date)})
     within = [row for first, last in applications(own) for row in excerpts.between(reader, first, last)]
     found, changed = own + within, {row[1] for row in within}
-    for proposal in proposals.select(reader):
-        if proposal.action == state.id:
-            found += excerpts.of_stream(reader, proposals.PREFIX + proposal.id)
+    for proposal in proposals.select(reader, state.id):
+        found += excerpts.of_stream(reader, proposals.PREFIX + proposal.id)
     for code in {code for e in notices for code in e.notice.codes}:
         homes = code, *recodings.former_codes(reader, code)
         rows = [row for home in homes for row in excerpts.of_series(reader, home)]
