@@ -7,7 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from exday import Exday
-from servers import PostgresServer, empty_database
+from exday.cli.main import RARELY
+from servers import IN_MEMORY, PostgresServer, empty_database
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -16,6 +17,9 @@ settings.register_profile(
 )
 settings.load_profile("exday")
 freezegun.configure(extend_ignore_list=["psycopg"])  # older ones time out at once under a frozen clock
+if IN_MEMORY:
+    os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", IN_MEMORY)  # for `tmp_path`: no commit then waits for a disk
+gc.set_threshold(*RARELY)  # as in the command
 
 
 def pytest_collection_finish():

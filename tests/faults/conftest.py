@@ -1,14 +1,23 @@
 import os
 import random
+import tempfile
 from collections import Counter
 from contextlib import ExitStack, closing
 from functools import cache
+from pathlib import Path
 
 import pytest
 from faults.market import contents, play
 from faults.processes import Process
 
 from servers import PostgresServer
+
+
+@pytest.fixture
+def tmp_path():
+    """On a disk, unlike the other tests' files, so that a commit takes its real time."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)
 
 
 @pytest.fixture
@@ -39,7 +48,7 @@ def undisturbed(tmp_path_factory):
 @pytest.fixture(scope="session")
 def own_server():
     """Never the server named in the environment, since tests crash this one."""
-    with PostgresServer() as server:
+    with PostgresServer(on_disk=True) as server:
         yield server
 
 
