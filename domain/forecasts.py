@@ -97,18 +97,18 @@ class Forecast(Result, kw_only=True):
     """An estimate of an open action's result. Its `status` is `forecast`, and it has no `digest` to be approved by.
 
     `factors`, `series` and `cash` have what can be worked out. `bookings` have every holding that is touched, with
-    None for what cannot, and `lacking` says why. `price_dates` are by product, and `price_date` is the oldest of them.
-    `follows` are the open actions that it starts from, and `orders` those that will be deleted.
+    None for what cannot, and `lacking` says why. `price_dates` are by product, and by ISIN for a close; `price_date` is
+    the oldest. `follows` are the open actions that it starts from, and `orders` those that will be deleted.
     """
 
     estimate: bool = True
-    price_date: date | None = None
-    price_dates: dict[str, date] = {}
-    follows: list[str] = []
-    lacking: list[Lacking] = []
-    standard_contracts: list[StandardContract] = []
-    totals: list[Total] = []
-    accounts: list[Total] = []
-    orders: list[Order] = []
-    flips: list[Flip] = []
-    scenarios: list[Scenario] = []
+    price_date: date | None
+    price_dates: dict[str, date]
+    follows: list[str]
+    lacking: list[Lacking]
+    standard_contracts: list[StandardContract]
+    totals: list[Total]
+    accounts: list[Total]
+    orders: list[Order]
+    flips: list[Flip]
+    scenarios: list[Scenario]

@@ -1,4 +1,4 @@
-"""What a forecast works out beside an adjustment: R where no series is loaded, and who is touched where R is unknown."""
+"""What a forecast adds to an adjustment: R where no series is loaded, and who is touched where R is unknown."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -10,8 +10,7 @@ from msgspec.structs import replace
 from exday.domain import events as ev
 from exday.domain.contracts import Figures, Holding, ProductDetails
 from exday.domain.deciding import daily_data, methods, new_series
-from exday.domain.deciding.market import Market
-from exday.domain.deciding.market import Contract
+from exday.domain.deciding.market import Contract, Market
 from exday.domain.deciding.outlook import NO_CURRENCY, Outlook
 from exday.domain.deciding.same_day import Earlier
 from exday.domain.deciding.scope import NEVER_LOADED, NONE_LIVES, Notes, Scope, figures_of
@@ -32,13 +31,14 @@ _MAY_STILL_BE_ADJUSTED = NEVER_LOADED, NONE_LIVES, methods.WORTHLESS_RIGHTS
 
 
 class Touched(Struct, gc=False):
-    """A series that is held, before the action. It has no `figures` without a size, or after an unknown R."""
+    """A series that is held, before the action. Its `figures` may lack a size, or it `waits` for an earlier R."""
 
     id: str
     listing: ev.NewSeriesListed
     terms: BookedTerms
     figures: Figures | None
     holdings: Sequence[Holding]
+    waits: bool
 
 
 class Standard(Struct):
@@ -53,13 +53,14 @@ class Standard(Struct):
 class Foreseen(Struct):
     """`undecided` are the products that will be adjusted, by an R that is unknown.
 
-    `by_share` has each share's products. One that has none loaded has a stand-in, whose code is the ISIN.
+    `by_share` has each share's products. Those `with_stand_ins` have none loaded, and one whose code is the ISIN.
     """
 
     outlook: Outlook
     terms: "Terms"
     same_day: list[Earlier]
     by_share: dict[str, list[Scope]]
+    with_stand_ins: list[str]
     undecided: list[str]
     touched: list[Touched]
     standards: list[Standard]
@@ -120,24 +121,37 @@ def foresee(
         if skipped.get(named.code, NEVER_LOADED) in _MAY_STILL_BE_ADJUSTED
     ]
     standards = [_standard(outlook, scope, notes) for scope in products if state.notice.isins]
-    by_share = {isin: [s for s in scopes if outlook.shares.get(s.code) == isin] for isin in outlook.shares.values()}
-    outlook.fixed = fixed
-    for isin in (isin for isin in state.notice.isins if isin not in by_share):
+    if unplaced := [each.details.code for each in standards if each.isins[1:] and each.details.code not in loaded]:
+        notes.lack("share", state.id, methods.on_which_share(state, unplaced))
+    by_share: dict[str, list[Scope]] = {}
+    for scope in (s for s in scopes if s.code in outlook.shares and not (s.part and s.treatment == "underlying")):
+        by_share.setdefault(outlook.shares[scope.code], []).append(scope)
+    outlook.fixed, outlook.needs_prices = fixed, bool(terms.needs)
+    for isin in (with_stand_ins := [isin for isin in state.notice.isins if isin not in by_share]):
         own = [scope for scope, each in zip(products, standards, strict=True) if [*each.isins] == [isin]]
         by_share[isin] = [_stand_in(isin, own, markets[min(state.codes)], outlook, terms, fixed, notes)]
         apart = replace(notes, skipped=[])
         alone = methods.fix(state, terms, by_share[isin], fixed.given, same_day, apart)
         so_far = outlook.fixed
         outlook.fixed = replace(so_far, shares=so_far.shares + alone.shares, methods=so_far.methods | alone.methods)
-    undecided = [scope for scope in scopes if scope.code not in fixed.methods and scope.code not in skipped]
     _note_earlier_actions(outlook, scopes, notes)
     touched = [each for scope in scopes for each in _touched(outlook, scope)]
-    outlook.series_without_figures.update(contract.id for scope in undecided for contract in scope.series)
+    for code in {named.code for named in state.notice.products} - {*fixed.methods, *skipped}:
+        outlook.series_without_figures.update(markets[code].contracts)
     adjusted = [scope for scope in scopes if scope.code not in skipped]
-    for scope in (scope for scope in adjusted if scope.prices):
-        outlook.price_dates.setdefault(scope.code, scope.prices.effective)  # type: ignore[union-attr]
+    outlook.price_dates = {s.code: s.prices.effective for s in adjusted if s.prices} | outlook.price_dates
     orders = [order for scope in adjusted if terms.treatment != "conversion" for order in _orders(outlook, scope)]
-    return Foreseen(outlook, terms, same_day, by_share, [s.code for s in undecided], touched, standards, orders)
+    return Foreseen(
+        outlook=outlook,
+        terms=terms,
+        same_day=same_day,
+        by_share=by_share,
+        with_stand_ins=with_stand_ins,
+        undecided=[scope.code for scope in adjusted if scope.code not in fixed.methods],
+        touched=touched,
+        standards=standards,
+        orders=orders,
+    )
 
 
 def _without_series(market: Market, named: ProductDetails, outlook: Outlook, terms: "Terms") -> Scope:
@@ -164,7 +178,10 @@ def _stand_in(
     fixed: ev.FactorFixed,
     notes: Notes,
 ) -> Scope:
-    """An option on the share, with what is known of its `products`. A share that pays in pounds may be in pence."""
+    """A product on the share, with what is known of its `products`. A share that pays in pounds may be in pence.
+
+    Where none of them has the share's close, it is a dividend future, whose market is not asked for one.
+    """
     known = [s for s in products if s.currency != NO_CURRENCY and s.named.currency is None]
     known = known or [s for s in products if s.currency != NO_CURRENCY]
     quoted = next((s for s in known or products if s.details.type != "dividend_future"), None)
@@ -202,6 +219,7 @@ def _touched(outlook: Outlook, scope: Scope) -> list[Touched]:
             terms=BookedTerms(scope.code, c.strike, c.version, c.size),
             figures=None if c.id in unknown else figures_of(c, ex_date, prices.get(c.id)),
             holdings=scope.holdings[c.id],
+            waits=c.id in unknown,
         )
         for c in scope.series
         if c.id in scope.holdings

@@ -195,13 +195,17 @@ def _by_share(state: ActionState, scopes: list[Scope], notes: Notes) -> dict[str
         now = basket_actions.present(isin, state, scope.market.actions) if isin and state.forms_basket else isin
         found.setdefault(now if now != isin and not scope.part and notes.edition.follows(2) else isin, []).append(scope)
     if None in found:
-        unplaced = MissingInput(
-            f"The notice has the shares {' and '.join(isins)}, and does not say which of them "
-            f"{', '.join(scope.code for scope in found[None])} are on.",
-            "Load a products table with the columns product and isin.",
-        )
+        unplaced = on_which_share(state, [scope.code for scope in found[None]])
         notes.lack("share", state.id, unplaced, (c for s in found[None] for c in s.series if c.id in s.holdings))
     return {isin: found[isin] for isin in dict.fromkeys([*isins, *found]) if isin and isin in found}
+
+
+def on_which_share(state: ActionState, codes: list[str]) -> MissingInput:
+    return MissingInput(
+        f"The notice has the shares {' and '.join(state.notice.isins)}, and does not say which of them "
+        f"{', '.join(codes)} are on.",
+        "Load a products table with the columns product and isin.",
+    )
 
 
 def _prices(
@@ -252,7 +256,7 @@ def _prices(
         )
         notes.lack(name, isin, unknown)
     if outlook:
-        if "fx_rate" not in used or (terms.needs and outlook.waits_for_the_same_day):
+        if "fx_rate" not in used or (terms.needs and outlook.waits_for_the_same_day(isin)):
             return None
         outlook.prices[isin] = Prices(**used)
         if missing:

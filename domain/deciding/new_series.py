@@ -18,7 +18,7 @@ def standard_size(scope: Scope, notes: Notes) -> Decimal:
     """The notice's or the product's; failing that, the size that its living standard series were listed with."""
     if scope.details.standard_size:
         return scope.details.standard_size
-    first_expiry = min(contract.expiry for contract in scope.series)
+    first_expiry = min((contract.expiry for contract in scope.series), default=date.min)
     sizes = Counter(
         size
         for c in scope.market.contracts.values()

@@ -39,6 +39,7 @@ class Outlook:
     """One action while it is forecast. It `follows` the open actions that were forecast before it."""
 
     fixed: FactorFixed
+    needs_prices: bool
 
     def __init__(self, state: ActionState, earlier: Sequence["Outlook"]) -> None:
         self.state = state
@@ -56,10 +57,13 @@ class Outlook:
         self.series_without_figures: set[str] = {id for each in self.follows for id in each.series_without_figures}
         self.series_without_cash: set[str] = set()
 
-    @property
-    def waits_for_the_same_day(self) -> bool:
+    def waits_for_the_same_day(self, isin: str) -> bool:
         """The cum day's prices would have to be multiplied by an R that is unknown."""
-        return any(each.shares_without_factor and each.state.ex_date == self.state.ex_date for each in self.follows)
+        same_day = (each for each in self.follows if each.state.ex_date == self.state.ex_date)
+        return any(
+            isin in each.shares_without_factor if isin in each.state.notice.isins else each.shares_without_factor
+            for each in same_day
+        )
 
     def settlement_prices(self, market: Market, living: Sequence[Contract]) -> PricesRecorded | None:
         """The latest, carried through the actions since."""

@@ -17,8 +17,8 @@ from exday.domain.deciding.market import Contract, Market
 from exday.domain.deciding.outlook import NO_CURRENCY, Outlook
 from exday.domain.editions import Edition
 from exday.domain.errors import BadInput, Conflict, MissingInput, Refusal
-from exday.domain.forecasts import Lack, Lacking
 from exday.domain.events import Input, OpenInterestRecorded, PricesRecorded, SeriesStated, Skipped
+from exday.domain.forecasts import Lack, Lacking
 from exday.domain.product import overlaid
 from exday.domain.rules import Treatment
 from exday.domain.series import no_size

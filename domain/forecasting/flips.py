@@ -16,7 +16,7 @@ from exday.domain.numbers import ONE, rounded
 
 FURTHEST = 100
 """No flip is looked for above so many times the close."""
-EXACT_DECIMALS = 6
+EXACT_DECIMALS = 8
 
 
 def flips(share: OtherCloses, standards: Sequence[Standard]) -> Iterator[Flip]:

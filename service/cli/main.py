@@ -18,6 +18,7 @@ RARELY = 1_000_000, 10, 10
 SECTIONS = {
     "Start here": {"demo": "demo", "run": "adjusting", "template": "template", "serve": "serve"},
     "Record": dict.fromkeys(["notice", "announce", "load", "amend", "cancel", "successor"], "recording"),
+    "Look ahead": {"forecast": "forecast"},
     "Apply": dict.fromkeys(["adjust", "close-day", "correct", "convert-sizes"], "adjusting"),
     "Take back": dict.fromkeys(["commands", "undo"], "undoing"),
     "Look up": dict.fromkeys(["actions", "series", "positions", "cash", "result"], "queries") | {"export": "export"},

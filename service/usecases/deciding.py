@@ -54,15 +54,19 @@ class Decider:
         """Apply these actions, and decide all else that is touched."""
         if instructions:
             states = [self._work.states()[id] for id in instructions]
-            codes = {code for state in states for code in state.codes}
-            case = self.case(codes, min(map(reach.of_action, states)), instructions)
-            case.all_actions = self._actions.around(states, [*case.actions], _isins(case.records.values()))
-            for code, record in case.records.items() if case.start > BEGINNING else ():
-                records.add_the_day_before(record, self._work.reader_of(code), case.start)
+            case = self.case_to_apply(states, min(map(reach.of_action, states)), instructions)
             self.write(decisions := decide(case))
             self._work.doubts |= {each.state.id: each.doubts for each in decisions.applications}
             self._actions = ActionsAtHand(self._work.states())
         self.settle()
+
+    def case_to_apply(self, states: list[ActionState], start: Start, instructions: Mapping[str, Instruction]) -> Case:
+        """With what the doubts hold these actions against."""
+        case = self.case({code for state in states for code in state.codes}, start, instructions)
+        case.all_actions = self._actions.around(states, [*case.actions], _isins(case.records.values()))
+        for code, record in case.records.items() if case.start > BEGINNING else ():
+            records.add_the_day_before(record, self._work.reader_of(code), case.start)
+        return case
 
     def settle(self) -> None:
         touched = self._work.touched

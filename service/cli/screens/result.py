@@ -22,7 +22,7 @@ def show_result(screen: Screen, result: Result, condition: str | None = None) ->
     screen.prose(f"Cum day {result.cum_day}, ex-date {result.ex_date}")
     if condition:
         screen.prose(f"Condition: {condition}")
-    _factors(screen, result)
+    show_factors(screen, result)
     for product, series in groupby(result.series, lambda s: s.product):
         _product(screen, product, result.methods[product].currency, list(series))
     screen.notes("New standard series, provisional until an exchange file lists them", _listed(result))
@@ -35,7 +35,7 @@ def show_result(screen: Screen, result: Result, condition: str | None = None) ->
     screen.notes("Next", ["Repeat the command without --dry-run to store this."] if result.dry_run else result.tasks)
 
 
-def _factors(screen: Screen, result: Result) -> None:
+def show_factors(screen: Screen, result: Result) -> None:
     for share in result.shares:
         if r := share.factor:
             screen.heading(f"R = {r.value:f} for {share.isin}")

@@ -135,12 +135,12 @@ def remake(
     if change:
         change()
     instructions = {
-        other.id: _instruction(work, other, other.fixed.given, again=True, follows=True)
+        other.id: instruction(work, other, other.fixed.given, again=True, follows=True)
         for other in later
         if other.fixed and redo
     }
     if given is not None:
-        instructions[state.id] = _instruction(work, work.states()[state.id], given, again=bool(change))
+        instructions[state.id] = instruction(work, work.states()[state.id], given, again=bool(change))
     deciding.Decider(work, Source(state.id, "")).apply(instructions)
     codes = {code for each in (state, work.states()[state.id], *later) for code in each.codes}
     margin.book_again(work, {(day, code) for day, code in booked if code in codes})
@@ -174,7 +174,7 @@ def conversion_notice(work: Work, notice: Notice) -> Notice:
     return replace(notice, products=tuple(ProductDetails(code, "option") for code in codes))
 
 
-def _instruction(
+def instruction(
     work: Work, state: ActionState, given: dict[str, Prices], *, again: bool, follows: bool = False
 ) -> Instruction:
     notice, products = state.notice, deciding.products_of(work, state.notice)

@@ -89,7 +89,7 @@ def same_facts(new: Notice, known: Notice, products: Sequence[ProductDetails] = 
 
 def announce(work: Work, filed: Filed) -> str:
     notice, name = filed.notice, (filed.document and filed.document.name) or None
-    if known := _already_known(work, notice):
+    if known := already_known(work, notice):
         action = work.action(known.id)
         if known.undone:
             _refuse_a_repeat(work, notice, name)
@@ -116,7 +116,7 @@ def _refuse_a_repeat(work: Work, notice: Notice, file: str | None) -> None:
     )
 
 
-def _already_known(work: Work, notice: Notice) -> ActionState | None:
+def already_known(work: Work, notice: Notice) -> ActionState | None:
     states = work.states()
     if notice.id is not None or action_id(notice) in states:
         return states.get(action_id(notice))

@@ -42,9 +42,9 @@ def as_text(typed: Typed) -> dict[str, str | dict[str, str]]:
     if unknown := typed.keys() - set(NAMES):
         raise TypeError(f"{min(unknown)!r} is not a price; the prices are {', '.join(NAMES)}")
     return {
-        name: {isin: text(_number(name, each)) for isin, each in value.items()}
+        name: {isin: text(number(name, each)) for isin, each in value.items()}
         if isinstance(value, Mapping)
-        else text(_number(name, value))
+        else text(number(name, value))
         for name, value in typed.items()
         if value is not None
     }
@@ -61,12 +61,12 @@ def by_isin(typed: Typed, isins: tuple[str, ...], earlier: Mapping[str, Prices])
                     f"Give {' '.join(f'{flag(name)} {isin}=PRICE' for isin in isins)}.",
                 )
             value = dict.fromkeys(isins, value)
-        for isin, number in value.items():
+        for isin, price in value.items():
             if (isin := isin.strip().upper()) not in isins:
                 raise BadInput(
                     f"{flag(name)} names {isin}, which is not a share of this action.", f"It has {', '.join(isins)}."
                 )
-            given[isin] = replace(given.get(isin, Prices()), **{name: Decimal(number)})
+            given[isin] = replace(given.get(isin, Prices()), **{name: Decimal(price)})
     return given
 
 
@@ -93,18 +93,18 @@ def still_valid(
     return {isin: replace(prices, **dict.fromkeys(stale)) for isin, prices in typed.items()}
 
 
-def _number(name: str, value: object) -> Decimal:
+def number(name: str, value: object) -> Decimal:
     if isinstance(value, str) and "," in value:
         from exday.infrastructure.readers.typed import with_a_point
 
         value = with_a_point(value, flag(name))
     try:
-        number = Decimal(value) if isinstance(value, str | int | Decimal) else None
+        parsed = Decimal(value) if isinstance(value, str | int | Decimal) else None
     except InvalidOperation:
-        number = None
-    if number is None or not is_plausible(number) or number <= 0:
+        parsed = None
+    if parsed is None or not is_plausible(parsed) or parsed <= 0:
         raise BadInput(
             f"{flag(name)} {value!r} is not a decimal number above 0.",
             "Write it like 1362.30 or 1362,30; from Python, as text or a Decimal.",
         )
-    return number
+    return parsed

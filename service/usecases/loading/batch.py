@@ -41,10 +41,11 @@ class Options(Struct):
 
 
 class Coming(Struct):
-    """The action that the same command is about to announce and apply."""
+    """The action that the same command is about to announce and apply. A forecast may put today for its cum day."""
 
     cum_day: date
     codes: set[str]
+    called: str = "the cum day"
 
 
 class Loading:
@@ -154,7 +155,7 @@ class Batch:
         if coming and day and day < coming.cum_day and not self._is_priced_by_a_file(known, day):
             day = None
         if coming and not (day and day > coming.cum_day - NEAR_THE_CUM_DAY):
-            self.warn(f"It has no date, so it is taken for the cum day, {coming.cum_day}. --date sets another.")
+            self.warn(f"It has no date, so it is taken for {coming.called}, {coming.cum_day}. --date sets another.")
             return coming.cum_day
         if day:
             self.warn(f"It has no date, so it is taken for {day}, the day of the latest prices. --date sets another.")

@@ -1,0 +1,177 @@
+"""Reading the case of some open actions, and deciding it."""
+
+from collections.abc import Iterator, Sequence
+from copy import copy
+from datetime import date
+from itertools import islice
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from exday.domain import events as ev
+from exday.domain.access import Identity
+from exday.domain.action_state import ActionState
+from exday.domain.deciding import reach
+from exday.domain.deciding.case import DAY, END, Case, Start
+from exday.domain.deciding.decide import decide
+from exday.domain.deciding.outlook import are_chained
+from exday.domain.doubts import factors
+from exday.domain.errors import BadInput, Conflict
+from exday.domain.factors import Prices
+from exday.domain.forecasting.result import forecast_of
+from exday.domain.forecasts import Forecast, Lacking
+from exday.domain.notice import Source
+from exday.domain.numbers import exact
+from exday.infrastructure.store.database import Database
+from exday.projections import daily, positions, results, tasks
+from exday.projections.actions import Actions, in_order
+from exday.projections.reader import Reader
+from exday.usecases import Progress, deciding
+from exday.usecases.actions import adjustment, announcement, typed_prices
+from exday.usecases.executing import execute
+from exday.usecases.forecasting import given
+from exday.usecases.work import Work
+
+DAYS_BACK = 10
+"""So many days with prices are searched for a close, which a book may lack."""
+_NO_BOOK = Lacking("book", "positions", "No book is loaded, so no holding is shown.", "Give a file of your positions.")
+
+
+class Question(Struct, kw_only=True):
+    """With no `actions` and no notice, it is about all open actions. `at` are other closes, as they were typed."""
+
+    actions: Sequence[str]
+    prices: typed_prices.Typed
+    at: Sequence[object]
+    cum_day: date | None
+    account: str | None
+    as_of: date | None
+
+
+@exact
+def from_the_store(reader: Reader, question: Question) -> list[Forecast]:
+    """It takes no lock, and waits for no command."""
+    work = Work.reading(reader.at_command_end())
+    states = Actions(work.reader.on(question.as_of))
+    named = [states.find(text) for text in question.actions]
+    found = _forecasts(work, states, named, question)
+    for each in found:
+        each.tasks = tasks.tasks(work.reader.on(question.as_of), states[each.action])
+    return found
+
+
+def with_files(
+    database: Database | None, who: Identity, files: given.Files, question: Question, progress: Progress | None
+) -> list[Forecast]:
+    """The files are loaded as in a dry run. Without a `database`, that is into one in memory."""
+
+    def forecast(work: Work) -> list[Forecast]:
+        ids = [work.find(text) for text in question.actions]
+        filed, warnings = given.record(work, files, [work.states()[id] for id in ids])
+        states = Actions(work.reader.on(question.as_of))
+        found = _forecasts(work, states, [states.find(id) for id in (*ids, *filed)], question)
+        stated = dict(zip(filed, (each.stated_factor for each in files.notices), strict=True))
+        for each in found:
+            each.warnings += [*factors.other_than_stated(stated.get(each.action), each.factors.values()), *warnings]
+        return found
+
+    if database:
+        return execute(database, "forecast", who, forecast, True, progress)[0]
+    from exday.infrastructure.store.sqlite import SQLite
+
+    memory = SQLite(":memory:")
+    try:
+        return execute(memory, "forecast", who, forecast, True, progress)[0]
+    finally:
+        memory.close()
+
+
+def _forecasts(work: Work, states: Actions, named: Sequence[ActionState], question: Question) -> list[Forecast]:
+    """Of all open actions, one whose inputs are wrong says so, and leaves the others their answer."""
+    for state in named:
+        _refuse_unless_open(state)
+    if question.cum_day and len(named) != 1:
+        raise BadInput("--cum-day is for one action.", "Name that action, and no other.")
+    asked = {state.id for state in named or states.open}
+    chains = [
+        [_on_its_cum_day(work, state, question.cum_day if state.id in asked else None) for state in chain]
+        for chain in _chains(asked, states.open)
+    ]
+    waiting = in_order(state for chain in chains for state in chain)
+    wanted = [state for state in waiting if state.id in asked]
+    prices, closes = given.prices_by_action(question.prices, wanted, waiting), given.closes(question.at, wanted)
+    has_a_book, found = any(islice(positions.accounts(work.reader.on(question.as_of)), 1)), {}
+    for chain in chains:
+        decisions = decide(_case(work, states, chain, prices, question.as_of))
+        for application in (each for each in decisions.applications if each.state.id in asked):
+            if named and (outlook := application.notes.outlook) and outlook.refusal:
+                raise outlook.refusal
+            found[application.state.id] = forecast = forecast_of(
+                application, decisions.markets, results.adjusted_series, closes=closes, account=question.account
+            )
+            forecast.lacking += [] if has_a_book else [_NO_BOOK]
+    return [found[state.id] for state in wanted]
+
+
+def _refuse_unless_open(state: ActionState) -> None:
+    if state.applied:
+        raise Conflict(
+            f"{state.id} is applied, so there is nothing to forecast.",
+            f"`exday result {state.id}` shows what it did, and --as-of with an earlier day what was expected then.",
+        )
+    if not state.stands:
+        raise Conflict(f"{state.id} is {state.status}.", "Give its notice as a file, to see what it would do.")
+
+
+def _on_its_cum_day(work: Work, state: ActionState, cum_day: date | None) -> ActionState:
+    """The one that `adjust` would take."""
+    if cum_day and cum_day >= state.ex_date:
+        raise BadInput(f"The cum day {cum_day} is not before the ex-date {state.ex_date}.", "Check --cum-day.")
+    state = copy(state)
+    state.notice = replace(state.notice, cum_day=cum_day or state.notice.cum_day)
+    state.cum_day = announcement.cum_day_of(work, state.notice)
+    return state
+
+
+def _chains(asked: set[str], waiting: Sequence[ActionState]) -> Iterator[list[ActionState]]:
+    """Each has the actions that are decided together: some that are asked for, and the open ones that they start from."""
+    chains: list[list[ActionState]] = []
+    for state in reversed(waiting):
+        later = [chain for chain in chains if any(are_chained(state, each) for each in chain)]
+        if later or state.id in asked:
+            chains = [chain for chain in chains if chain not in later] + [[state, *(s for c in later for s in c)]]
+    return map(in_order, chains)
+
+
+def _case(
+    work: Work, states: Actions, chain: list[ActionState], prices: dict[str, dict[str, Prices]], as_of: date | None
+) -> Case:
+    instructions = {
+        state.id: replace(adjustment.instruction(work, state, prices[state.id], again=False), forecast=True)
+        for state in chain
+    }
+    start = min([*map(reach.of_action, chain), Start(as_of + DAY) if as_of else END])
+    case = deciding.Decider(work, Source("a forecast", "")).case_to_apply(chain, start, instructions)
+    for code, record in case.records.items():
+        eve = work.reader.on(case.start.series_from - DAY)
+        recent = islice(daily.backwards(eve, code, ev.PricesRecorded), DAYS_BACK)
+        if (closed := next((each for each in recent if each.close), None)) and closed not in record.daily:
+            record.daily.insert(0, closed)
+    own = {state.id: state for state in chain}
+
+    def as_forecast(known: Sequence[ActionState]) -> list[ActionState]:
+        then = states.among(state.id for state in known) if as_of else known
+        return [own.get(state.id, state) for state in then]
+
+    case.actions, case.all_actions = as_forecast(case.actions), as_forecast(case.all_actions)
+    return _until(case, as_of) if as_of else case
+
+
+def _until(case: Case, day: date) -> Case:
+    """Without what was stated for later days."""
+    for record in case.records.values():
+        record.facts = [f for f in record.facts if f.event.effective <= day or not isinstance(f.event, ev.DailyEvent)]
+    journal = case.journal
+    markets, statements = [d for d in journal.markets if d <= day], [s for s in journal.statements if s.day <= day]
+    closed = min(journal.closed_through, day)
+    return replace(case, journal=replace(journal, markets=markets, statements=statements, closed_through=closed))
