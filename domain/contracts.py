@@ -66,12 +66,16 @@ class Underlying(Struct, frozen=True):
     basket: tuple[Component, ...] = ()
 
 
-class Holding(Struct, frozen=True, gc=False):
-    """One account's contracts in one series."""
+class Holding(Struct, frozen=True, gc=False, omit_defaults=True, repr_omit_defaults=True):
+    """One account's contracts in one series. `cost` is their total, where the book states it."""
 
     account: str
     long: int
     short: int
+    cost: Decimal | None = None
+
+    def without_cost(self) -> "Holding":
+        return self if self.cost is None else Holding(self.account, self.long, self.short)
 
 
 class Payment(Struct, frozen=True, gc=False):

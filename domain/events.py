@@ -341,11 +341,13 @@ class PositionsRecorded(DailyEvent, frozen=True, omit_defaults=True):
     """Long and short by account and series id. It replaces these accounts' holdings in this product.
 
     Where a statement's rows turn out to mean other series, a higher `revision` of it says so for those accounts.
+    `costs` are the holdings' totals, by account and series id, where all of a holding's rows state one.
     """
 
     statement: int
     holdings: dict[str, dict[str, tuple[int, int]]]
     revision: int = 0
+    costs: dict[str, dict[str, Decimal]] = {}
 
 
 class BookStated(Event, frozen=True):

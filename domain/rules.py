@@ -152,6 +152,10 @@ def close_out_value(before: Figures, fair_value: Decimal) -> Decimal:
     return _times(_minus(fair_value, settled or ZERO), before.size)
 
 
+def cash_currency(product_currency: str) -> str:
+    return "GBP" if product_currency == PENCE else product_currency
+
+
 def payments(
     kind: Literal["equalisation", "variation_margin", "close_out"],
     per_long_contract: Decimal,
@@ -160,6 +164,6 @@ def payments(
 ) -> tuple[Payment, ...]:
     """Cash by account, rounded once per position, alike for long and short. Pence are booked as pounds."""
     if currency == PENCE:
-        per_long_contract, currency = per_long_contract.scaleb(-2, EXACT), "GBP"
+        per_long_contract, currency = per_long_contract.scaleb(-2, EXACT), cash_currency(currency)
     amounts = ((h.account, rounded(_times(per_long_contract, h.long - h.short), CASH_DECIMALS)) for h in holdings)
     return tuple(Payment(account, kind, amount, currency) for account, amount in amounts if amount)

@@ -71,13 +71,18 @@ Contracts = dict[str, tuple[int, int]]
 
 
 class Held(Struct):
-    """One account's contracts in one product, and the day that they were stated for."""
+    """One account's contracts in one product, and the day that they were stated for.
+
+    `position` is that of the event which recorded them. `costs` are by series id, and are read only for an action.
+    """
 
     account: str
     product: str
     day: date
     source: Source
     contracts: Contracts
+    position: int = 0
+    costs: dict[str, Decimal] = {}
 
 
 class Cash(Struct, gc=False):
@@ -108,8 +113,9 @@ class Booking(Struct, kw_only=True, gc=False):
     """One account's holding in one series under one action. `date` is the ex-date, and `product` the code before it.
 
     `cash` is the equalisation or close-out that the account receives, and None where a price is lacking. `cost` is
-    the holding's total, which the action leaves as it is. Nothing comes `after` a holding that is `closed_out`.
-    `deliverable` is a basket's shares for one new contract.
+    the holding's total, which the action leaves as it is. Strikes, prices and costs are in `price_currency`, which is
+    not the cash's for pence. Nothing comes `after` a holding that is `closed_out`. `deliverable` is a basket's shares
+    for one new contract.
 
     A `reversal` has the figures of the row that it `reverses`, with `cash` negated. A row that is not booked, as in
     a forecast, has no `reference` and no `position` in the log.
@@ -135,11 +141,46 @@ class Booking(Struct, kw_only=True, gc=False):
     position: int | None = None
     flex: bool = False
     closed_out: bool = False
+    price_currency: str | None = None
     cost_per_share_before: Decimal | None = None
     cost_per_share_after: Decimal | None = None
     settlement_price_before: Decimal | None = None
     settlement_price_after: Decimal | None = None
     deliverable: dict[str, Decimal] | None = None
+
+
+class Leg(Struct, kw_only=True, gc=False):
+    """One side of a `booking`: the contracts that leave an account, or come into it, under one key.
+
+    `long`, `short` and `cost` are the holding's. `net_change`, `cost_change` and `cash` have signs, to be added up.
+    """
+
+    reference: str | None
+    booking: str | None
+    leg: Literal["close", "open"]
+    action: str
+    date: date
+    account: str
+    series: str
+    product: str
+    expiry: date
+    right: Right | None
+    strike: Decimal | None
+    version: int
+    size: Decimal | None
+    flex: bool
+    long: int
+    short: int
+    net_change: int
+    cash: Decimal | None
+    currency: str | None
+    cost: Decimal | None
+    cost_change: Decimal | None
+    cost_per_share: Decimal | None
+    settlement_price: Decimal | None
+    price_currency: str | None
+    reversal: bool
+    position: int | None
 
 
 class Action(Struct, kw_only=True):

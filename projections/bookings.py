@@ -1,31 +1,144 @@
-"""The bookings, read from the runs of the log in which actions were applied. They need no table of their own."""
+"""The bookings. They need no table: each application of an action, and each reversal, is an unbroken run of the log.
+
+A row is made of stored events alone, and its reference of their position, so that neither can ever change.
+"""
+
+from collections.abc import Iterator
+from itertools import chain, groupby
+from typing import cast
+
+from msgspec import Struct
 
 from exday.domain import events as ev
-from exday.domain.bookings import bookings_of
+from exday.domain.bookings import bookings_of, reversal_of
+from exday.domain.contracts import id_range
+from exday.domain.errors import BadInput
 from exday.domain.views import Booking
-from exday.infrastructure.store.mapper import to_event
-from exday.projections import series
+from exday.infrastructure.store.database import refuse_nul
+from exday.infrastructure.store.mapper import encode, to_event
+from exday.projections import recodings
+from exday.projections.actions import action_states, find
 from exday.projections.reader import Reader
 
+AT_ONCE = 100
+"""Series that are read together. A page of the answer stops the reading."""
+_MARKS = "type IN ('FactorFixed', 'ActionApplied', 'ActionCorrected', 'ActionWithdrawn')"
+_ADJUSTED, _REVERSED = "SeriesAdjusted", "AdjustmentReversed"
+_SERIES = (
+    "SELECT at, id, adjusted_at, (SELECT state FROM log WHERE stream = id AND version = 1),"
+    " (SELECT state FROM log WHERE position = adjusted_at - 1), (SELECT state FROM log WHERE position = adjusted_at)"
+    " FROM (SELECT e.position AS at, e.stream AS id, (SELECT min(c.position) FROM series_changes c"
+    " WHERE c.id = e.stream AND c.position > ? AND c.position < ? AND c.type = 'SeriesAdjusted') AS adjusted_at"
+    " FROM log e WHERE (SELECT action FROM series_changes c WHERE c.id = e.stream AND c.position = e.position) = ?"
+    " AND e.type = ? AND e.position > ? AND e.position <= ? ORDER BY e.position LIMIT ?) found ORDER BY at"
+)
+"""For each event of a type, its series' listing and an application's snapshot and adjustment, which are neighbours."""
 
-def standing(reader: Reader, *, action: str) -> list[Booking]:
-    sql = "SELECT position, type FROM action_steps WHERE action = ? AND position <= ? ORDER BY position"
-    last = {kind: position for position, kind in reader.query(sql, action, reader.position)}
-    first, end = last.get("FactorFixed", 0), last.get("ActionApplied", 0)
-    if end <= last.get("ActionWithdrawn", 0):
-        return []
-    fixed = reader.event(first)
-    sql = "SELECT position, stream, type, state FROM log WHERE position > ? AND position < ? AND type IN ('PositionsSnapshotted', 'SeriesAdjusted') ORDER BY position"
-    rows, held = [], ()
-    for position, id, kind, state in reader.query(sql, first, end):
-        event = to_event(kind, state)
-        if isinstance(event, ev.PositionsSnapshotted):
-            held = event.holdings
-        elif held:
-            (life,) = series.by_id(reader.on(None), [id])
-            for number, row in enumerate(
-                bookings_of(id, life.series, event, held, currency=fixed.methods[event.product].currency), 1
-            ):
-                row.reference, row.position = f"B{position}-{number}", position
-                rows.append(row)
-    return rows
+
+class _Application(Struct):
+    """The positions at which it began, ended, was `reversed_at`, and gave way to the action's next one."""
+
+    action: str
+    fixed_at: int
+    applied_at: int = 0
+    day: str = ""
+    reversed_at: int | None = None
+    replaced_at: int | None = None
+
+
+class Wanted(Struct, frozen=True):
+    """With `after`, all that was booked or reversed since that position. Without, what stands."""
+
+    action: str | None = None
+    account: str | None = None
+    after: int | None = None
+
+
+def wanted(reader: Reader, action: str | None, account: str | None, after: int | None) -> Wanted:
+    """Of what a user asks for. An action has its name on every business date, also before it was announced."""
+    refuse_nul([account])
+    if after is not None and after < 0:
+        raise BadInput(f"{after} is not a position.", "Start from 0, and go on from the last row's position.")
+    return Wanted(None if action is None else find(action_states(reader.on(None)), action).id, account, after)
+
+
+def standing(reader: Reader, *, action: str | None = None, account: str | None = None) -> list[Booking]:
+    """In the log's order, without reversals and the rows that they take back."""
+    return list(stream(reader, Wanted(action, account)))
+
+
+def stream(reader: Reader, wanted: Wanted, start: int = 0) -> Iterator[Booking]:
+    """In the log's order, from position `start` on. It reads no further than its rows are taken."""
+    action, account, reversed_too = wanted.action, wanted.account, wanted.after is not None
+    after = max(wanted.after or 0, start - 1)
+    begun = Reader(reader.database, min(after, reader.position)).at_command_end().position
+    runs: list[tuple[int, _Application, bool]] = []
+    for each in _applications(reader, begun, action, account):
+        reversed_at = each.reversed_at if each.reversed_at and each.reversed_at <= reader.position else None
+        if each.applied_at > after and (reversed_too or not reversed_at):
+            runs.append((each.fixed_at, each, False))
+        if reversed_too and reversed_at and reversed_at > begun:
+            runs.append((reversed_at, each, True))
+    for first, application, reverses in sorted(runs, key=lambda run: run[0]):
+        last = _end_of_reversal(reader, application, first) if reverses else application.applied_at
+        span = max(first, after), min(last, reader.position)
+        yield from _rows(reader, application, *span, reverses=reverses, account=account)
+
+
+def _end_of_reversal(reader: Reader, application: _Application, first: int) -> int:
+    end = Reader(reader.database, first).at_command_end(later=True).position or reader.position
+    return min(end, application.replaced_at or end)
+
+
+def _applications(reader: Reader, after: int, action: str | None, account: str | None) -> list[_Application]:
+    """Of the actions that were applied or reversed after a position. Their events are not decoded."""
+    select = f"SELECT action, position, type, day FROM action_steps WHERE {_MARKS} AND action"
+    if action is not None or (account is not None and not after):
+        ids = [action] if action is not None else _actions_on_products_of(reader, cast(str, account))
+        marks = list(chain.from_iterable(reader.query(f"{select} = ?", id) for id in ids))
+    else:
+        marks = reader.query(f"{select} IN (SELECT action FROM action_steps WHERE position > ? AND {_MARKS})", after)
+    found: list[_Application] = []
+    for id, own in groupby(sorted(marks), lambda mark: mark[0]):
+        latest = _Application(id, 0)
+        for _, position, kind, day in own:
+            if kind == "FactorFixed":
+                latest.replaced_at = position
+                found.append(latest := _Application(id, position))
+            elif kind == "ActionApplied":
+                latest.applied_at, latest.day = position, day
+            else:
+                latest.reversed_at = latest.reversed_at or position
+    return [each for each in found if each.fixed_at < reader.position and each.day <= reader.day]
+
+
+def _actions_on_products_of(reader: Reader, account: str) -> set[str]:
+    """A series keeps the id of the code that it was listed under, whichever code the book has it under."""
+    held = [code for (code,) in reader.query("SELECT DISTINCT product FROM holdings WHERE account = ?", account)]
+    homes = {home for code in held for home in (code, *recodings.former_codes(reader, code))}
+    sql = "SELECT DISTINCT action FROM series_changes WHERE id > ? AND id < ? AND type = 'SeriesAdjusted'"
+    return {action for home in homes for (action,) in reader.query(sql, *id_range(home))}
+
+
+def _rows(
+    reader: Reader, application: _Application, after: int, last: int, *, reverses: bool, account: str | None
+) -> Iterator[Booking]:
+    """Those that the events between two positions book, or reverse. Only a series that is held is decoded."""
+    fixed, kind = cast(ev.FactorFixed, reader.event(application.fixed_at)), _REVERSED if reverses else _ADJUSTED
+    holder = '"account":' + ("" if account is None else encode(account).decode())
+    bounds = application.fixed_at, application.applied_at, application.action, kind
+    while rows := reader.query(_SERIES, *bounds, after, last, AT_ONCE):
+        for position, id, adjusted_at, listing, snapshot, step in rows:
+            if holder in snapshot:
+                adjustment = cast(ev.SeriesAdjusted, to_event(_ADJUSTED, step))
+                booked = bookings_of(
+                    id,
+                    cast(ev.NewSeriesListed, to_event("NewSeriesListed", listing)),
+                    adjustment,
+                    cast(ev.PositionsSnapshotted, to_event("PositionsSnapshotted", snapshot)).holdings,
+                    currency=fixed.methods[adjustment.product].currency,
+                    position=adjusted_at,
+                    account=account,
+                )
+                yield from (reversal_of(row, position) for row in booked) if reverses else booked
+        after = rows[-1][0]

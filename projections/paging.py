@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple, TypeVar
 
-from exday.domain.views import Cash, Position, Series
-from exday.projections import cash, positions, series
+from exday.domain.bookings import legs_of
+from exday.domain.views import Booking, Cash, Leg, Position, Series
+from exday.projections import bookings, cash, positions, series
 from exday.projections.reader import Reader
 
 T = TypeVar("T")
@@ -34,6 +35,16 @@ def _page(groups: Iterable[tuple[Place, Sequence[T]]], start: Place, limit: int)
     return items, None
 
 
+def _of_whole_groups(groups: Iterable[tuple[Place, Sequence[T]]], limit: int) -> Page[T]:
+    """Only a group that is alone on its page may exceed the limit."""
+    items: list[T] = []
+    for place, group in groups:
+        if items and len(items) + len(group) > limit:
+            return items, place
+        items += group
+    return items, None
+
+
 def of_list(items: Sequence[T], start: Place, limit: int) -> Page[T]:
     return _page([(Place(), items)], start, limit)
 
@@ -52,6 +63,17 @@ def of_positions(reader: Reader, account: str | None, product: str | None, start
             )
 
     return _page(groups(), start, limit)
+
+
+def of_bookings(reader: Reader, wanted: bookings.Wanted, legs: bool, start: Place, limit: int) -> Page[Booking | Leg]:
+    """With `after`, a page has all rows of its last position, so that its reader can go on from there."""
+
+    def groups() -> Iterator[tuple[Place, Sequence[Booking | Leg]]]:
+        for position, group in groupby(bookings.stream(reader, wanted, start.position), lambda row: row.position):
+            rows = list(group)
+            yield Place(position=position or 0), [leg for row in rows for leg in legs_of(row)] if legs else rows
+
+    return _page(groups(), start, limit) if wanted.after is None else _of_whole_groups(groups(), limit)
 
 
 def of_cash(reader: Reader, account: str | None, product: str | None, start: Place, limit: int) -> Page[Cash]:

@@ -75,8 +75,9 @@ def held(reader: Reader, account: str | None = None, product: str | None = None,
             date.fromisoformat(statement[:10]),
             msgspec.json.decode(source, type=Source),
             _read_contracts(text),
+            position,
         )
-        for name, code, statement, source, text in latest.values()
+        for name, code, statement, source, text, position in latest.values()
         if empty or text != "{}"
     ]
 
@@ -93,7 +94,7 @@ def _since_the_last_book(reader: Reader, account: str | None, product: str | Non
         f"WITH RECURSIVE a(name) AS ({accounts}), since(name, statement) AS MATERIALIZED (SELECT name, coalesce(("
         f" SELECT statement FROM books WHERE account = name AND statement < ? AND position <= ? {standing}"
         " ORDER BY statement DESC LIMIT 1), '') FROM a)"
-        " SELECT account, product, h.statement, source, contracts FROM since CROSS JOIN holdings h"
+        " SELECT account, product, h.statement, source, contracts, position FROM since CROSS JOIN holdings h"
         f" WHERE account = name AND h.statement >= since.statement AND h.statement < ? AND position <= ? {of_product}"
         f" {standing.replace('(statement', '(h.statement')}",
         *(codes * 2 if account is None else [account]), end, reader.position, end, reader.position, *codes,

@@ -35,6 +35,7 @@ def fill(record: Record, reader: Reader, index: JournalIndex, start: Start, last
         elif isinstance(event, ev.PositionsRecorded):
             record.revisions[event.statement] = event.revision
             record.positions |= {(event.statement, account): held for account, held in event.holdings.items()}
+            record.costs |= {(event.statement, account): event.costs.get(account, {}) for account in event.holdings}
         elif isinstance(event, daily.RECORDS):
             latest[type(event), event.effective] = event
             if isinstance(event, ev.PricesRecorded) and event.stated and event.effective >= start.series_from:

@@ -6,14 +6,22 @@ Unless a test says otherwise, the option is OPT, the future is FUT, and the shar
 import csv
 import io
 import json
+import runpy
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
+from types import SimpleNamespace
 
 from exday import File
 
 ISIN, OTHER_ISIN = "DE0007164600", "DE0008404005"
 CUM, EX = "2026-04-30", "2026-05-04"  # Eurex is closed on 1 May
 EXPIRY = "2026-12-18"
+
+
+def example(name):
+    """A module of the folder examples."""
+    return SimpleNamespace(**runpy.run_path(str(Path(__file__).parents[1] / "examples" / f"{name}.py")))
 
 
 def table(name, rows):

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -79,6 +80,8 @@ class Record(Struct):
     revisions: dict[int, int] = {}
     breaks: list[Break] = []
     guests: dict[str, ContractSeries] = {}
+    costs: dict[tuple[int, str], dict[str, Decimal]] = {}
+    """Those of the `positions`."""
 
     def ever(self) -> dict[str, ContractSeries]:
         return self.series | self.guests if self.guests else self.series

@@ -15,11 +15,11 @@ from exday.domain.deciding import daily_data, futures, series_changes
 from exday.domain.deciding.adjustments import Application
 from exday.domain.deciding.case import DAY
 from exday.domain.deciding.decide import Decisions
-from exday.domain.deciding.market import Contract, Market
+from exday.domain.deciding.market import Contract, Market, Stated
 from exday.domain.notice import Source
 from exday.domain.series import ContractSeries
 from exday.domain.streams import BREAK, DAILY
-from exday.domain.views import Break, Contracts
+from exday.domain.views import Break
 
 AT_ONCE = 500
 """Series that are saved together, and by which progress is reported."""
@@ -218,15 +218,19 @@ def _void(event: ev.DailyEvent) -> ev.DailyEvent:
 
 
 def _positions(market: Market) -> Iterator[Write]:
+    """An earlier release recorded no costs, and that is no difference."""
     record = market.record
-    changed: dict[tuple[date, int, Source], dict[str, Contracts]] = defaultdict(dict)
+    changed: dict[tuple[date, int, Source], dict[str, Stated]] = defaultdict(dict)
     for held in market.stated if market.has_series or record.series else ():
-        if record.positions.get((held.statement, held.account)) != held.contracts:
-            changed[held.day, held.statement, held.source][held.account] = held.contracts
+        key = held.statement, held.account
+        if record.positions.get(key) != held.contracts or (record.costs.get(key) or held.costs) != held.costs:
+            changed[held.day, held.statement, held.source][held.account] = held
     revisions = dict(record.revisions)
-    for (day, number, source), holdings in changed.items():
+    for (day, number, source), accounts in changed.items():
+        holdings = {account: held.contracts for account, held in accounts.items()}
+        costs = {account: held.costs for account, held in accounts.items() if held.costs}
         revisions[number] = revisions.get(number, 0) + 1
-        event = ev.PositionsRecorded(day, market.code, source, number, holdings, revisions[number])
+        event = ev.PositionsRecorded(day, market.code, source, number, holdings, revisions[number], costs)
         yield Appended(DAILY + market.code, event)
 
 

@@ -12,6 +12,7 @@ from exday.domain.deciding.keys import Candidates, Keys, names
 from exday.domain.deciding.market import Contract, Market, Stated, sizes_agree
 from exday.domain.inputs import HeldRow
 from exday.domain.notice import Source
+from exday.domain.numbers import ZERO
 from exday.domain.views import Contracts
 from exday.domain.wording import some
 
@@ -58,7 +59,7 @@ def _take_part(market: Market, day: date, keys: Keys, fact: Fact, before: dict[s
     """Answer with the series of the rows that have a price, by the rows' `id`. That of a stale key is left out."""
     part, priced = _part(fact), {}
     for account, rows in part.holdings.items():
-        held = Stated(account, market.code, day, part.source, {}, part.statement, part.keys)
+        held = Stated(account, market.code, day, part.source, {}, statement=part.statement, keys=part.keys)
         previous = before[account].contracts if account in before else {}
         reused: list[tuple[Contract, list[Contract]]] = []
         fresh = _with_new_keys(keys, rows, previous) if market.actions and part.keys is None else ()
@@ -128,14 +129,23 @@ def _keep_in_place(market: Market, held: Stated) -> None:
             ]
             same = [row for row in alike if (row.long, row.short) == booked[id]][:1] or alike
             if (sum(row.long for row in same), sum(row.short for row in same)) == booked[id]:
-                held.contracts[id] = booked[id]
+                for row in same:
+                    _add_up(held, id, row)
                 held.misfits += same
     held.unmatched = [row for row in held.unmatched if row not in held.misfits]
 
 
+def _add_up(held: Stated, id: str, row: HeldRow) -> None:
+    """A holding has a cost only if each of its rows states one."""
+    so_far = held.costs.pop(id, None) if id in held.contracts else ZERO
+    if so_far is not None and row.extras.cost is not None:
+        held.costs[id] = so_far + row.extras.cost
+    long, short = held.contracts.get(id, (0, 0))
+    held.contracts[id] = long + row.long, short + row.short
+
+
 def _add(held: Stated, contract: Contract, row: HeldRow) -> None:
-    long, short = held.contracts.get(contract.id, (0, 0))
-    held.contracts[contract.id] = long + row.long, short + row.short
+    _add_up(held, contract.id, row)
     if (size := row.extras.size) and not contract.has_had(size):
         held.oddities.append(f"The book has {contract.key} with the size {size:f}, but its size is {contract.size:f}.")
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
-from exday.domain.contracts import Payment, ProductDetails
+from exday.domain.contracts import Holding, Payment, ProductDetails
 from exday.domain.deciding.adjustments import Application, Part, work_out
 from exday.domain.deciding.case import Instruction
 from exday.domain.deciding.market import Market
@@ -64,7 +64,7 @@ def _check(
                 markets[code],
                 state,
                 f"{what} changed after {state.id} was applied. {_in_cash(*cash)} Use",
-                _figures(would),
+                [*_figures(would), *_other_costs(standing, would)],
             )
 
 
@@ -83,8 +83,24 @@ def _holds_today(
 
 def _figures(part: Part | None) -> Iterator[object]:
     if part:
-        yield from ((id, s.before, s.after, s.payments, part.holdings.get(id)) for id, s in part.steps.items())
+        held = _contracts(part)
+        yield from ((id, s.before, s.after, s.payments, held.get(id)) for id, s in part.steps.items())
         yield sorted(part.orders or ()), sorted(map(str, _new_series(part)))
+
+
+def _contracts(part: Part) -> dict[str, tuple[Holding, ...]]:
+    return {id: tuple(map(Holding.without_cost, holders)) for id, holders in part.holdings.items()}
+
+
+def _other_costs(standing: Part | None, would: Part | None) -> list[tuple[str, Holding]]:
+    """The holdings whose cost contradicts the one that was booked. A cost that is unknown contradicts none."""
+    if standing is None or would is None:
+        return []
+    booked = {
+        (id, h.account): h.cost for id, holders in standing.holdings.items() for h in holders if h.cost is not None
+    }
+    stated = ((id, held) for id, holders in would.holdings.items() for held in holders if held.cost is not None)
+    return [(id, held) for id, held in stated if booked.get((id, held.account), held.cost) != held.cost]
 
 
 def _what_changed(code: str, standing: Part | None, would: Part | None) -> str | None:
@@ -96,7 +112,8 @@ def _what_changed(code: str, standing: Part | None, would: Part | None) -> str |
     changes = {
         f"series of {code}": standing.steps.keys() != would.steps.keys()
         or any(a.before.size != b.before.size for a, b in steps),
-        f"positions in {code}": standing.holdings != would.holdings,
+        f"positions in {code}": _contracts(standing) != _contracts(would),
+        f"costs in {code}": bool(_other_costs(standing, would)),
         f"prices of {code}": standing.method.r != would.method.r
         or any(a.before.settlement_price != b.before.settlement_price for a, b in steps),
         f"fair values of {code}": any(a.fair_value != b.fair_value for a, b in steps),

@@ -125,7 +125,8 @@ class Market:
         """The product whose series it last took over, and when."""
         self.daily: dict[type[ev.DailyEvent], dict[date, Any]] = defaultdict(dict)
         self.book: dict[str, Stated] = {
-            h.account: Stated(h.account, h.product, h.day, h.source, h.contracts) for h in record.book
+            h.account: Stated(h.account, h.product, h.day, h.source, h.contracts, costs=dict(h.costs))
+            for h in record.book
         }
         self.stated: list[Stated] = []
         """Each account's part of every statement since the start."""
@@ -281,7 +282,9 @@ class Market:
 
     def holders(self) -> list[Held]:
         return [
-            replace(held, contracts=dict(held.contracts)) for _, held in sorted(self.book.items()) if held.contracts
+            replace(held, contracts=dict(held.contracts), costs=dict(held.costs))
+            for _, held in sorted(self.book.items())
+            if held.contracts
         ]
 
     def is_held(self, contracts: Sequence[Contract]) -> bool:

@@ -219,7 +219,7 @@ def _by_series(held: list[Held]) -> dict[str, tuple[Holding, ...]]:
     found: dict[str, list[Holding]] = defaultdict(list)
     for each in held:
         for id, (long, short) in each.contracts.items():
-            found[id].append(Holding(each.account, long, short))
+            found[id].append(Holding(each.account, long, short, each.costs.get(id)))
     return {id: tuple(holders) for id, holders in found.items()}
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from html import escape
 
+from exday.domain.contracts import Key
 from exday.domain.factors import MARKS
-from exday.domain.views import Cash, Explanation, Result
+from exday.domain.views import BookedTerms, Booking, Cash, Explanation, Result
 from exday.infrastructure.store.mapper import Stored
 from exday.infrastructure.writers.tables import cell_text
 from exday.infrastructure.writers.visible import visible
@@ -40,8 +41,25 @@ def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) 
     )
 
 
+def _booking(row: Booking) -> list[object]:
+    """The cost, a total, is the same before and after."""
+
+    def contract(terms: BookedTerms) -> str:
+        key = Key(terms.product, row.expiry, row.right, terms.strike, terms.version, row.flex)
+        return f"{key}, size {cell_text(terms.size)}"
+
+    reference = f"{row.reference} reverses {row.reverses}" if row.reversal else row.reference
+    before, after = contract(row.before), contract(row.after) if row.after else "closed out"
+    return [reference, row.account, row.long, row.short, before, after, row.cash, row.currency, row.cost]
+
+
 def report(
-    result: Result, explained: Explanation | None, cash: list[Cash], steps: list[tuple[int, str, Stored]], log: str
+    result: Result,
+    explained: Explanation | None,
+    bookings: list[Booking],
+    cash: list[Cash],
+    steps: list[tuple[int, str, Stored]],
+    log: str,
 ) -> str:
     title = escape(f"{result.company}: {result.kind.replace('_', ' ')}")
     facts = escape(
@@ -60,6 +78,11 @@ def report(
                 [at, kind, f"{e.recorded_at:%Y-%m-%d %H:%M:%S} UTC", e.actor, e.data.get("reason")]
                 for at, kind, e in steps
             ),
+        ),
+        _table(
+            "Bookings, with their reversals",
+            ["Reference", "Account", "Long", "Short", "Before", "After", "Received", "Currency", "Cost"],
+            map(_booking, bookings),
         ),
         _table(
             "Cash, with its reversals",

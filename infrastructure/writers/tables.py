@@ -11,7 +11,7 @@ from msgspec import Struct, structs
 
 from exday.domain.contracts import Figures
 from exday.domain.numbers import text
-from exday.domain.views import Changed, Mismatch, Step
+from exday.domain.views import BookedTerms, Changed, Mismatch, Step
 from exday.infrastructure.writers.json_text import to_json
 from exday.infrastructure.writers.visible import visible
 
@@ -30,11 +30,11 @@ class Table(NamedTuple):
 
 
 def table_of(kind: type[Struct], items: Iterable[Struct]) -> Table:
-    """One column for each field. A field of `Figures` is spread out: `before_strike`, `before_version` and so on."""
+    """One column for each field. A contract's figures are spread out: `before_strike`, `before_version` and so on."""
     columns: list[tuple[str, str | None]] = []
     for field in structs.fields(kind):
-        spread = field.type in (Figures, Figures | None)
-        columns += [(field.name, part) for part in Figures.__struct_fields__] if spread else [(field.name, None)]
+        spread = next((each for each in (Figures, BookedTerms) if field.type in (each, each | None)), None)
+        columns += [(field.name, part) for part in spread.__struct_fields__] if spread else [(field.name, None)]
 
     mixed = [columns.index((name, None)) for name in _NUMBER_OR_WORDS.get(kind, ())]
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 from exday.client.arguments import Day, Moment
 from exday.client.store import Store
 from exday.domain import views
-from exday.infrastructure.store.database import connect, require_within
+from exday.infrastructure.store.database import connect
 from exday.projections.reader import Reader
 
 if TYPE_CHECKING:
@@ -41,11 +41,9 @@ class Log(Store):
         return self._selection(after, filters).subscribe(after)
 
     def _selection(self, after: int, filters: "Filters") -> "Selection":
-        """The position is checked against the primary, since a replica may only be behind."""
         from exday.projections.subscriptions import Selection
 
-        if after:
-            require_within(Reader.at(self._database).position, after)
+        self.require_position(after)
         return Selection(self._database, **filters)
 
     def status(self) -> list["Status"]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self, TypeVar
 
 from exday.client.arguments import Day, Moment, Progress, to_day, to_moment
 from exday.domain.access import Identity, Role
-from exday.infrastructure.store.database import connect, refuse_nul
+from exday.infrastructure.store.database import connect, refuse_nul, require_within
 from exday.infrastructure.store.locations import DEFAULT
 from exday.projections.reader import Reader
 
@@ -83,6 +83,11 @@ class Store:
         if self._replica:
             self._written = Reader.at(self._database).position
         return answer
+
+    def require_position(self, after: int) -> None:
+        """Refuse one beyond the log's end. That is the primary's, since a replica may only be behind."""
+        if after:
+            require_within(Reader.at(self._database).position, after)
 
     def reader(self, as_of: Day | None = None, known_at: Moment | None = None) -> Reader:
         """A point of view for several queries: `reader().position` is the log's end.

@@ -17,7 +17,7 @@ from exday.domain.deciding.market import Market
 from exday.domain.notice import Notice, Source
 from exday.domain.product import Product
 from exday.domain.views import Held
-from exday.projections import breaks, daily, positions, records
+from exday.projections import breaks, costs, daily, positions, records
 from exday.usecases import cum_days
 from exday.usecases.work import Work
 
@@ -102,11 +102,22 @@ class Decider:
                 )
                 if earlier >= start and not looked_back:
                     earlier, looked_back = reach.for_earlier_prices([*found.values()], start), True
+                if earlier >= start and any(state.ex_date >= start.series_from for state in actions):
+                    earlier = self._add_costs(found, to_book=bool(instructions))
                 if earlier >= start:
                     cause = self._cause(min(codes)) if callable(self._cause) else self._cause
                     journal, days = index.journal(_books_from(found, start)), cum_days.of_applied(actions, found)
                     return Case(start, found, actions, instructions, journal, cause, cum_days=days)
             codes, start = wider, earlier
+
+    def _add_costs(self, found: Mapping[str, Record], *, to_book: bool) -> Start:
+        """Answer with the start from which all costs are known that are `to_book`."""
+        start = END
+        for code, record in found.items():
+            costs.add_to(reader := self._work.reader_of(code), record.book)
+            if to_book and (day := costs.first_day_unrecorded(reader, record.book)):
+                start = min(start, Start(day, listed=True))
+        return start
 
     def _record(self, code: str, start: Start, has_actions: bool, new: Fact | None) -> Record:
         work, reader, stream = self._work, self._work.reader_of(code), self._work.product_stream(code)

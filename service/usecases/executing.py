@@ -7,6 +7,7 @@ from decimal import localcontext
 from typing import TypeVar
 
 from exday.domain.access import Identity
+from exday.domain.bookings import unbooked
 from exday.domain.numbers import EXACT
 from exday.domain.views import Result, Undone
 from exday.infrastructure.store import replies
@@ -50,6 +51,8 @@ def execute(
                 answers.append(answer := decide(work))
                 if dry_run and isinstance(answer, Result | Undone):
                     answer.dry_run = True
+                if dry_run and isinstance(answer, Result):
+                    answer.bookings = unbooked(answer.bookings)
                 if dry_run or not (once or work.position > work.start):
                     raise RollBack
                 if once:

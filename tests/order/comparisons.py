@@ -1,7 +1,9 @@
 """What must hold at the end. Each function yields the disagreements that it finds, as text."""
 
 from collections import Counter
+from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
 from msgspec.structs import astuple, replace
 
@@ -11,7 +13,7 @@ from order.papers import written
 
 def answers(store, **when):
     every = store.series(all=True, **when), store.breaks(all=True, **when)
-    return *every, store.positions(**when), store.cash(**when), store.actions(**when)
+    return *every, store.positions(**when), store.cash(**when), store.actions(**when), store.bookings(after=0, **when)
 
 
 def _key(row):
@@ -51,6 +53,28 @@ def _differences(what, ours, right):
 def with_the_market(store, market):
     for name, rows in _tables(store, market.days).items():
         yield from _differences(name, rows, market.truth[name])
+
+
+def of_the_keeper(keeper, store, market):
+    """It has booked each command's legs, right or wrong. Day by day, they add up to the market's moves and cash."""
+    contracts, costs, cash = Counter(), Counter(), Counter()
+    sql = "SELECT day, account, contract, quantity, cost, cash FROM journal"
+    for day, account, contract, quantity, cost, amount in keeper.database.execute(sql):
+        key = date.fromisoformat(day), account, contract
+        contracts[key] += quantity
+        costs[key] += Fraction(cost)
+        cash[key[:2]] += Fraction(amount)
+    moves = Counter((*key, contracts[key], costs[key]) for key in contracts if contracts[key] or costs[key])
+    yield from _differences("the keeper's moves", moves, market.truth["moves"])
+    for day, account, _, kind, amount in market.truth["cash"]:
+        cash[day, account] -= amount if kind != "variation_margin" else 0
+    yield from (f"the keeper's cash of {key} is out by {float(left)}" for key, left in cash.items() if left)
+    every = store.bookings(after=0)
+    gone = {row.reverses for row in every}
+    if store.bookings() != [row for row in every if not row.reversal and row.reference not in gone]:
+        yield "the bookings that stand are not those that were never reversed"
+    if store.bookings(account="B", after=0) != [row for row in every if row.account == "B"]:
+        yield "an account's bookings are not its part of all"
 
 
 def with_another_store(store, orderly, days):

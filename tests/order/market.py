@@ -27,6 +27,13 @@ SIDES = {"A": 1, "B": -1}
 """Account A is long what B is short."""
 
 
+def _contract(series):
+    """As examples/position_keeper.py names it."""
+    strike, size = papers.written([series.strike, series.size])
+    parts = series.product.code, series.expiry, series.right, strike, f"v{series.version}", f"x{size}"
+    return " ".join(str(part) for part in parts if part) + " flex" * series.flex
+
+
 class Market:
     def __init__(self, rng):
         self._rng = rng
@@ -36,7 +43,7 @@ class Market:
         self.actions, self.sheets, self.messages = [], [], []
         self.truth = defaultdict(Counter)
         """Rows by table; each starts with its day."""
-        self._cash, self._book, self._orders = Counter(), {}, {}
+        self._cash, self._book, self._costs, self._orders = Counter(), {}, {}, {}
         self._shares, self._products, self._live, self._to_list_anew = [], [], [], []
         self._came_from = {}
         self._likes_baskets = rng.random() < 0.15
@@ -85,17 +92,30 @@ class Market:
         self._at_last_close = [series for series in self._live if series.expiry >= day]
         self._live = [s for s in self._at_last_close if not (s.product.closed and s.product.idle)]
         self._change_product_data(day)
+        held = {series: _contract(series) for series in self._live if series in self._book}
         if day == WHOLE_SHARES_FROM:
             self._convert_sizes(day)
         adjusted = set()
         for _ in range(action_count):
             adjusted |= self._act(day, alone=action_count == 1)
+        self._note_the_moves(day, held)
         if self._live:
             self._list_the_plain_share(day)
             self._list_successors(day)
             self._settle(day, adjusted)
             self._trade(day)
             self._take_orders(day)
+
+    def _note_the_moves(self, day, held):
+        """What a position keeper has to book that morning, from the contracts that were `held` to today's."""
+        contracts, costs = Counter(), Counter()
+        for series, old in held.items():
+            for contract, sign in [(old, -1), *[(_contract(series), 1)] * (series in self._live)]:
+                contracts[contract] += sign * self._book[series]
+                costs[contract] += sign * self._costs[series]
+        for account, side in SIDES.items():
+            moves = ((contract, side * contracts[contract], side * costs[contract]) for contract in contracts)
+            self.truth["moves"].update((day, account, *move) for move in moves if any(move[1:]))
 
     def _change_product_data(self, day):
         """The standard size changes only while exday has guessed no new series, which would keep the old one."""
@@ -238,11 +258,13 @@ class Market:
         tradable = [series for series in self._live if keys[series.key] == 1 and not series.product.idle]
         self._book = {s: held for s, held in self._book.items() if s in tradable and rng.random() < 0.8}
         self._book |= {series: rng.randint(1, 40) for series in tradable if rng.random() < 0.15}
+        self._costs = {series: half_up(held * series.price * series.size, 2) for series, held in self._book.items()}
         rows = []
         for account, side in SIDES.items():
             for series, held in (self._book or {tradable[0]: 0}).items():
                 long, short = max(side * held, 0), max(-side * held, 0)
-                rows.append({"account": account} | papers.named(series) | {"long": long, "short": short})
+                figures = {"long": long, "short": short, "cost": side * self._costs.get(series, 0)}
+                rows.append({"account": account} | papers.named(series) | figures)
                 if held:
                     self.truth["positions"][day, account, *series.key, series.size, long, short] += 1
         self.sheets.append(Sheet("positions", day, rows))

@@ -13,11 +13,12 @@ class Operator(ExitStack):
     """`inbox` holds what exday has not taken yet, and `believed` the actions as the operator knows them.
 
     `chores` are further jobs by day, `before` or `after` its files are loaded. Each is tried every evening from then
-    on, until it answers that it is done.
+    on, until it answers that it is done. A `keeper` of positions catches up after each command.
     """
 
-    def __init__(self, market, db):
+    def __init__(self, market, db, keeper=None):
         super().__init__()
+        self._keeper = keeper
         self.market, self.db, self.today = market, db, market.days[0]
         self.store, self._approver = self.enter_context(Exday(db, actor="desk")), None
         self.inbox, self.believed = market.deliveries(), {}
@@ -53,6 +54,8 @@ class Operator(ExitStack):
             answer, line = None, f"{line} is refused: {refusal}"
             self.refusals.append(line)
         self.diary.append(line)
+        if self._keeper:
+            self._keeper.catch_up(self.store)
         return answer
 
     def deliver(self, delivery):

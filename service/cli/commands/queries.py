@@ -13,11 +13,17 @@ from exday.cli.screens.actions import show_actions
 from exday.cli.screens.book import show_cash, show_positions, show_series
 from exday.client import Exday
 from exday.domain.events import Skipped
-from exday.domain.views import Action, AdjustedSeries, Cash, Position, Result, Series
+from exday.domain.views import Action, AdjustedSeries, Booking, Cash, Position, Result, Series
 from exday.infrastructure.writers.estimator import estimator_table, estimator_warnings
 from exday.infrastructure.writers.tables import table_of, write_csv
 
-RESULT_TABLES: dict[str, type[Struct]] = {"series": AdjustedSeries, "listed": Series, "cash": Cash, "skipped": Skipped}
+RESULT_TABLES: dict[str, type[Struct]] = {
+    "series": AdjustedSeries,
+    "listed": Series,
+    "cash": Cash,
+    "skipped": Skipped,
+    "bookings": Booking,
+}
 
 
 @command("", "--as-of 2026-03-01 --format json")

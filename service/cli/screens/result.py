@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from exday.cli.screens.book import cash_by_account, traits
+from exday.cli.screens.bookings import show_of_result
 from exday.cli.screens.screen import Move, Screen, in_words
 from exday.domain.contracts import Figures, product_of
 from exday.domain.factors import MARKS
@@ -28,6 +29,7 @@ def show_result(screen: Screen, result: Result, condition: str | None = None) ->
     screen.notes("New standard series, provisional until an exchange file lists them", _listed(result))
     screen.notes("Skipped", (f"{skipped.product}: {skipped.reason}" for skipped in result.skipped))
     if result.series:
+        show_of_result(screen, result)
         cash_by_account(screen, "Cash by account", result.cash)
         _orders(screen, result.orders_deleted)
     _correction(screen, result)

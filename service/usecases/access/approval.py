@@ -7,6 +7,7 @@ import msgspec
 
 from exday.domain import events as ev
 from exday.domain.access import Proposed, Request
+from exday.domain.bookings import unbooked
 from exday.domain.errors import BadInput, Conflict, NotAllowed, Refusal, StoreUnavailable
 from exday.domain.views import Break, Proposal, Result, Undone
 from exday.infrastructure.writers.json_text import to_json
@@ -58,6 +59,7 @@ def _propose(work: Work, request: Request, outcome: Outcome, digest: str) -> Non
     else:
         outcome.status, day, action = "proposed", outcome.cum_day, outcome.action
         outcome.tasks = [f"Nothing is applied until another person approves it: exday approve {id}"]
+        outcome.bookings = unbooked(outcome.bookings)
         for row in [*outcome.cash, *outcome.booked]:
             row.position = 0
     if id == new:

@@ -1,5 +1,6 @@
 """A request that changes figures: carrying it out, and the digest of what it writes."""
 
+import re
 from datetime import date
 from hashlib import sha256
 
@@ -18,6 +19,10 @@ from exday.usecases.work import Work
 
 Outcome = Result | Break | Undone
 _BOOKKEEPING = "CommandCompleted", "FactsRepeated", "EarlierRecordIndexed"
+_COSTS = {
+    "PositionsSnapshotted": re.compile(r'("short":\d+),"cost":"[^"]*"'),
+    "PositionsRecorded": re.compile(r'("revision":\d+),"costs":.*(?=}}$)'),
+}
 
 
 def request(
@@ -81,13 +86,19 @@ def digest_on_record(work: Work, action: str) -> str:
 def digest(reader: Reader, after: int, notice: Notice | None = None) -> str:
     """Of the notice and the events after a position: so of each figure, and of each input file's hash.
 
-    Who, when and at which position do not count, nor does the record of the command and its approval.
+    Who, when and at which position do not count, nor does the record of the command and its approval. A holding's cost
+    counts by its file's hash alone, as it did before costs were booked.
     """
     hashed = sha256(encode(notice))
     for rows in trail.pages(reader, after):
         changes = (row for row in rows if not row[1].startswith(proposals.PREFIX) and row[3] not in _BOOKKEEPING)
-        hashed.update("".join(f"\n{name} {topic} {data_of(state)}" for _, name, _, topic, state in changes).encode())
+        lines = (f"\n{name} {topic} {_without_costs(topic, data_of(state))}" for _, name, _, topic, state in changes)
+        hashed.update("".join(lines).encode())
     return hashed.hexdigest()
+
+
+def _without_costs(topic: str, data: str) -> str:
+    return _COSTS[topic].sub(r"\1", data) if topic in _COSTS else data
 
 
 def hold_to(expected: str | None, found: str | None) -> None:

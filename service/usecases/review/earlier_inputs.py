@@ -64,8 +64,9 @@ def faults(reader: Reader) -> Iterator[tuple[int, str]]:
                     adjusted[ex_date, code].add(event.action)
                 alone = not any(len(actions) > 1 for (day, _), actions in adjusted.items() if day == ex_date)
                 fault = _other_close(event, loaded) if alone else None
-            case ev.PositionsSnapshotted() if set(event.holdings) != loaded[event.product].holdings[stream]:
-                fault = "The holdings that were paid on are not the positions that were loaded."
+            case ev.PositionsSnapshotted():
+                if set(map(Holding.without_cost, event.holdings)) != loaded[event.product].holdings[stream]:
+                    fault = "The holdings that were paid on are not the positions that were loaded."
             case ev.SeriesAdjusted() if len(adjusted[event.effective, event.product]) == 1:
                 prices = loaded[event.product].prices
                 if event.before.settlement_price not in (None, prices and prices.prices.get(stream)):

@@ -10,15 +10,20 @@ import msgspec
 
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
+from exday.domain.views import Booking
 from exday.infrastructure.proofs.merkle import inclusion_path
 from exday.infrastructure.store.database import Row
 from exday.infrastructure.store.mapper import encode, read_stored, to_event
 from exday.infrastructure.writers.report import report
+from exday.infrastructure.writers.tables import table_of, write_csv
 from exday.infrastructure.writers.visible import visible
-from exday.projections import actions, cash, excerpts, proposals, recodings, results
+from exday.projections import actions, bookings, cash, excerpts, proposals, recodings, results
 from exday.projections.reader import Reader
 from exday.usecases.review import explanation
 from exday.usecases.review.checkpoints import checked_tree, sign_now
+
+BOOKINGS = "bookings.csv"
+"""All that the action booked and reversed. Packs of earlier releases lack it."""
 
 
 class Proven(msgspec.Struct):
@@ -55,9 +60,12 @@ def pack(reader: Reader, action: str, key: str | None) -> bytes:
     files["inputs.json"] = msgspec.json.format(
         encode({row[0]: e.inputs for row, e in own if isinstance(e, ev.FactorFixed)})
     )
+    booked = list(bookings.stream(reader, bookings.Wanted(state.id, after=0)))
+    files[BOOKINGS] = as_csv(booked).encode()
     files["report.html"] = report(
         results.select(reader, state),
         explanation.explain(reader, state.id, None) if state.applied else None,
+        booked,
         cash.select(reader, action=state.id),
         [(row[0], row[3], read_stored(row[4])) for row in rows if _is_a_decision(row, state)],
         f"{tree.size} events, root {tree.root.hex()}",
@@ -71,6 +79,11 @@ def pack(reader: Reader, action: str, key: str | None) -> bytes:
         for name, content in files.items():
             archive.writestr(name, content)
     return packed.getvalue()
+
+
+def as_csv(booked: Iterable[Booking]) -> str:
+    write_csv(table_of(Booking, booked), text := io.StringIO())
+    return text.getvalue()
 
 
 def _is_a_decision(row: Row, state: ActionState) -> bool:

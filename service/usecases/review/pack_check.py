@@ -1,5 +1,7 @@
 """Checking an evidence pack, with no store."""
 
+import csv
+import io
 from collections import defaultdict
 from collections.abc import Iterator
 from hashlib import sha256
@@ -7,6 +9,7 @@ from itertools import chain, islice
 
 import msgspec
 
+from exday.domain import bookings
 from exday.domain import events as ev
 from exday.domain.errors import Refusal
 from exday.domain.numbers import exact
@@ -16,7 +19,7 @@ from exday.infrastructure.proofs.files import unpacked
 from exday.infrastructure.proofs.merkle import leaf_hash, proves_inclusion
 from exday.infrastructure.readers.files import File
 from exday.infrastructure.store.mapper import to_event
-from exday.usecases.review.evidence import Manifest, Proven, applications
+from exday.usecases.review.evidence import BOOKINGS, Manifest, Proven, applications, as_csv
 from exday.usecases.review.recomputing import Recomputer
 
 
@@ -53,18 +56,36 @@ def verify_pack(file: File, pinned: str | None) -> Verification:
         found(detail, position)
     streams: dict[str, list[ev.Event]] = defaultdict(list)
     recomputer = Recomputer(lambda stream, version: streams[stream][: version - 1])
+    placed: list[tuple[int, str, ev.Event]] = []
     for event in events:
         try:
             streams[event.stream].append(decoded := to_event(event.type, event.state))
         except Refusal as refusal:
             found(refusal.cause, event.position, "log")
             continue
+        placed.append((event.position, event.stream, decoded))
         if getattr(decoded, "action", None) == manifest.action and (
             fault := recomputer.check(event.stream, event.version, decoded)
         ):
             found(f"{event.stream}: {fault}", event.position, "arithmetic")
+    if BOOKINGS in files and not report.problems and (fault := _other_bookings(files[BOOKINGS], manifest, placed)):
+        found(fault, kind="arithmetic")
     report.recomputed, report.ok = recomputer.count, not report.problems
     return report
+
+
+def _other_bookings(packed: bytes, manifest: Manifest, events: list[tuple[int, str, ev.Event]]) -> str | None:
+    """By the columns that both have, since a later release may add some."""
+    try:
+        texts = packed.decode(), as_csv(bookings.in_events(manifest.action, events))
+        theirs, ours = (list(csv.DictReader(io.StringIO(text, newline=""))) for text in texts)
+    except (LookupError, ValueError, ArithmeticError, csv.Error) as error:
+        return f"{BOOKINGS} cannot be held against the pack's events ({error})."
+    for stated, row in zip(theirs, ours, strict=False):
+        for column in (column for column in row if stated.get(column, row[column]) != row[column]):
+            cell = f"{stated[column]!r} as the {column} of {row['reference']}"
+            return f"{BOOKINGS} has {cell}, but the events give {row[column]!r}."
+    return None if len(theirs) == len(ours) else f"{BOOKINGS} has {len(theirs)} rows, but the events give {len(ours)}."
 
 
 def _left_out(manifest: Manifest, events: list[Proven]) -> Iterator[tuple[int | None, str]]:
