@@ -46,7 +46,7 @@ def oldest(reader: Reader, code: str, *, shown_by_a_file: bool) -> Iterator[list
     """Ids from the first on, in ever longer runs, for a search that usually ends at once."""
     confirming = f"type = 'SeriesConfirmed' OR type = 'ListingRevised' AND {_has(_NOT_PROVISIONAL)}"
     shown = f"provisional = 0 OR EXISTS (SELECT 1 FROM series_changes c WHERE c.id = s.id AND ({confirming}))"
-    sql = f"SELECT id FROM series s WHERE id > ? AND id < ? AND position <= ? AND ({shown if shown_by_a_file else '1 = 1'})"
+    sql = "SELECT id FROM series s WHERE id > ? AND id < ? AND position <= ?" + f" AND ({shown})" * shown_by_a_file
     (after, end), count = id_range(code), 1
     while rows := reader.query(f"{sql} ORDER BY id LIMIT ?", after, end, reader.position, count):
         yield [id for (id,) in rows]

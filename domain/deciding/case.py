@@ -49,7 +49,10 @@ class Statement(Struct):
 
 
 class Journal(Struct, frozen=True):
-    """What stands for all products. `markets` are the days of the exchange's whole files, in order."""
+    """What stands for all products. `markets` are the days of the exchange's whole files, in order.
+
+    They begin with the last one before the start.
+    """
 
     markets: Sequence[date] = ()
     statements: Sequence[Statement] = ()
@@ -114,7 +117,8 @@ class Instruction(Struct):
 class Case(Struct):
     """`actions` are those that stand and touch these products, in order. `cause` is what set the deciding off.
 
-    `all_actions` are those of any product. Only doubts read them.
+    The records have all series from `first_expiry` on, and of earlier ones only what `past` asks for. So too the
+    actions that bore on those alone are left out. `all_actions` add related ones of any product, for the doubts.
     `cum_days` are those that the products' home markets give the applied actions now.
     """
 
@@ -126,6 +130,7 @@ class Case(Struct):
     cause: Source = Source("", "")
     all_actions: Sequence[ActionState] = ()
     cum_days: Mapping[str, date] = {}
+    first_expiry: date = date.min
 
     def due(self) -> list[ActionState]:
         """The actions that take effect from the start on."""

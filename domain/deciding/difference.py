@@ -139,7 +139,8 @@ def _lives(market: Market) -> Iterator[Write]:
     recorded, contracts = market.record.series, market.own()
     yield Changed([series for id, series in recorded.items() if series_changes.align_life(series, contracts.get(id))])
     if market.record.product.was_recoded:
-        yield Changed([series for series in recorded.values() if _leave_other_codes_actions(market, series)])
+        recent = (series for series in recorded.values() if series.listing.expiry >= market.case.first_expiry)
+        yield Changed([series for series in recent if _leave_other_codes_actions(market, series)])
     for state in market.actions:
         if not state.applied and state.id not in market.case.instructions:
             living = [series for series in market.all_recorded() if series.lives_on(state.cum_day)]
@@ -156,8 +157,7 @@ def _leave_other_codes_actions(market: Market, series: ContractSeries) -> bool:
         for state in market.case.actions
         if any(p.code in map(series.product_on, (state.cum_day, state.ex_date)) for p in state.notice.products)
     }
-    known = series.announced.intersection(state.id for state in market.case.actions)
-    others = sorted(action for action in known - concern_it if not series.adjustment(action))
+    others = sorted(action for action in series.announced - concern_it if not series.adjustment(action))
     for action in others:
         series.withdraw_announcement(action, series.listed_on)
     return bool(others)

@@ -96,7 +96,7 @@ class Decider:
                 if earlier >= start:
                     cause = self._cause(min(codes)) if callable(self._cause) else self._cause
                     journal = index.journal(start.day, _books_from(found, start))
-                    case = Case(start, found, actions, instructions, journal, cause)
+                    case = Case(start, found, actions, instructions, journal, cause, first_expiry=first_expiry)
                     case.cum_days = cum_days.of_applied(due := case.due(), found)
                     case.actions = self._actions.behind(found, first_expiry, works_out=bool(due))
                     return case
