@@ -17,7 +17,7 @@ from exday.domain.views import Booking
 from exday.infrastructure.store.database import refuse_nul
 from exday.infrastructure.store.mapper import encode, to_event
 from exday.projections import recodings
-from exday.projections.actions import action_states, find
+from exday.projections.actions import action_states
 from exday.projections.reader import Reader
 
 AT_ONCE = 100
@@ -59,7 +59,7 @@ def wanted(reader: Reader, action: str | None, account: str | None, after: int |
     refuse_nul([account])
     if after is not None and after < 0:
         raise BadInput(f"{after} is not a position.", "Start from 0, and go on from the last row's position.")
-    return Wanted(None if action is None else find(action_states(reader.on(None)), action).id, account, after)
+    return Wanted(None if action is None else action_states(reader.on(None)).find(action).id, account, after)
 
 
 def standing(reader: Reader, *, action: str | None = None, account: str | None = None) -> list[Booking]:

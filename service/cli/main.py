@@ -23,7 +23,7 @@ SECTIONS = {
     "Look up": dict.fromkeys(["actions", "series", "positions", "cash", "result"], "queries") | {"export": "export"},
     "Book and tell": {"bookings": "bookings"},
     "Trace": dict.fromkeys(["history", "explain", "events", "status"], "audit"),
-    "Keep the store": {"copy": "copying", "relay": "relay"},
+    "Keep the store": {"copy": "copying", "upgrade": "copying", "relay": "relay"},
     "Review": dict.fromkeys(["audit", "diff", "verify", "checkpoint", "evidence", "replay", "rebuild"], "review"),
     "Check against Eurex": dict.fromkeys(["reconcile", "breaks", "accept"], "checking"),
     "Access and approval": {"token": "access"}

@@ -40,8 +40,8 @@ def close_day(work: Work, day: date, expect: str | None = None, confirm: Sequenc
 def _apply_what_is_due(work: Work, closed: DayClosed) -> set[str]:
     """Answer with the actions that a confirmation has released."""
     released = set()
-    for state in work.states().values():
-        if state.status != "announced" or state.cum_day > closed.date:
+    for state in work.states().open:
+        if state.cum_day > closed.date:
             continue
         if state.due_on > closed.date:
             closed.waiting.append(Waiting(state.id, f"R needs the VWAP of the ex-date, {state.ex_date}."))
@@ -67,7 +67,7 @@ def _apply_what_is_due(work: Work, closed: DayClosed) -> set[str]:
 
 def _book_margins(work: Work, closed: DayClosed, confirmed: set[str]) -> None:
     """The actions of one day share one margin, so those that are confirmed go first."""
-    for state in sorted(work.states().values(), key=lambda state: state.id not in confirmed):
+    for state in sorted(work.states().margin_due, key=lambda state: state.id not in confirmed):
         for code in state.margin_due if state.ex_date <= closed.date else ():
             try:
                 if reason := margin.book_unless_doubted(work, state, code, confirm=state.id in confirmed):
@@ -87,7 +87,7 @@ def _wait(closed: DayClosed, action: str, refusal: Refusal) -> None:
 def _close(work: Work, closed: DayClosed) -> None:
     """A closed day that changes nothing is not kept, unless it would count once a later day is undone."""
     day, index, ends = closed.date, work.index, _Ends(closed)
-    keep = work.position > work.start or (day < index.closed_through and day not in dict(index.closings))
+    keep = work.position > work.start or (day < index.closed_through and not index.closings.on(day))
     with suppress(RollBack), work.attempt():
         work.state(ev.DayClosed(day))
         stated = work.position
@@ -104,7 +104,7 @@ def _doubt(work: Work, day: date, expired: dict[str, dict[str, date]]) -> str:
     reader, index, beyond, last_loaded = work.reader, work.index, 0, date.min
     held = [each for each in positions.held(reader) if each.product in expired] if expired else []
     for code in {each.product for each in held}:
-        days = [daily.last_priced_day(reader, code), *index.markets, *(each for each, _ in index.statements[-1:])]
+        days = [daily.last_priced_day(reader, code), index.markets.last(), index.statements.last()]
         last = max(filter(None, days), default=date.min)
         ids = {id for each in held for id in each.contracts if expired[code].get(id, date.min) > last}
         beyond, last_loaded = beyond + len(ids), max(last_loaded, last) if ids else last_loaded
