@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -49,7 +50,10 @@ class Statement(Struct):
 
 
 class Journal(Struct, frozen=True):
-    """What stands for all products. `markets` are the days of the exchange's whole files, in order."""
+    """What stands for all products. `markets` are the days of the exchange's whole files, in order.
+
+    They begin with the last one before the start.
+    """
 
     markets: Sequence[date] = ()
     statements: Sequence[Statement] = ()
@@ -79,6 +83,8 @@ class Record(Struct):
     revisions: dict[int, int] = {}
     breaks: list[Break] = []
     guests: dict[str, ContractSeries] = {}
+    costs: dict[tuple[int, str], dict[str, Decimal]] = {}
+    """Those of the `positions`."""
 
     def ever(self) -> dict[str, ContractSeries]:
         return self.series | self.guests if self.guests else self.series
@@ -116,7 +122,8 @@ class Instruction(Struct):
 class Case(Struct):
     """`actions` are those that stand and touch these products, in order. `cause` is what set the deciding off.
 
-    `all_actions` are those of any product. Only doubts read them.
+    The records have all series from `first_expiry` on, and of earlier ones only what `past` asks for. So too the
+    actions that bore on those alone are left out. `all_actions` add related ones of any product, for the doubts.
     `cum_days` are those that the products' home markets give the applied actions now.
     """
 
@@ -128,6 +135,7 @@ class Case(Struct):
     cause: Source = Source("", "")
     all_actions: Sequence[ActionState] = ()
     cum_days: Mapping[str, date] = {}
+    first_expiry: date = date.min
 
     def due(self) -> list[ActionState]:
         """The actions that take effect from the start on."""

@@ -15,11 +15,11 @@ from exday.domain.deciding import daily_data, futures, series_changes
 from exday.domain.deciding.adjustments import Application
 from exday.domain.deciding.case import DAY
 from exday.domain.deciding.decide import Decisions
-from exday.domain.deciding.market import Contract, Market
+from exday.domain.deciding.market import Contract, Market, Stated
 from exday.domain.notice import Source
 from exday.domain.series import ContractSeries
 from exday.domain.streams import BREAK, DAILY
-from exday.domain.views import Break, Contracts
+from exday.domain.views import Break
 
 AT_ONCE = 500
 """Series that are saved together, and by which progress is reported."""
@@ -139,7 +139,8 @@ def _lives(market: Market) -> Iterator[Write]:
     recorded, contracts = market.record.series, market.own()
     yield Changed([series for id, series in recorded.items() if series_changes.align_life(series, contracts.get(id))])
     if market.record.product.was_recoded:
-        yield Changed([series for series in recorded.values() if _leave_other_codes_actions(market, series)])
+        recent = (series for series in recorded.values() if series.listing.expiry >= market.case.first_expiry)
+        yield Changed([series for series in recent if _leave_other_codes_actions(market, series)])
     for state in market.actions:
         if not state.applied and state.id not in market.case.instructions:
             living = [series for series in market.all_recorded() if series.lives_on(state.cum_day)]
@@ -156,8 +157,7 @@ def _leave_other_codes_actions(market: Market, series: ContractSeries) -> bool:
         for state in market.case.actions
         if any(p.code in map(series.product_on, (state.cum_day, state.ex_date)) for p in state.notice.products)
     }
-    known = series.announced.intersection(state.id for state in market.case.actions)
-    others = sorted(action for action in known - concern_it if not series.adjustment(action))
+    others = sorted(action for action in series.announced - concern_it if not series.adjustment(action))
     for action in others:
         series.withdraw_announcement(action, series.listed_on)
     return bool(others)
@@ -219,15 +219,19 @@ def _void(event: ev.DailyEvent) -> ev.DailyEvent:
 
 
 def _positions(market: Market) -> Iterator[Write]:
+    """An earlier release recorded no costs, and that is no difference."""
     record = market.record
-    changed: dict[tuple[date, int, Source], dict[str, Contracts]] = defaultdict(dict)
+    changed: dict[tuple[date, int, Source], dict[str, Stated]] = defaultdict(dict)
     for held in market.stated if market.has_series or record.series else ():
-        if record.positions.get((held.statement, held.account)) != held.contracts:
-            changed[held.day, held.statement, held.source][held.account] = held.contracts
+        key = held.statement, held.account
+        if record.positions.get(key) != held.contracts or (record.costs.get(key) or held.costs) != held.costs:
+            changed[held.day, held.statement, held.source][held.account] = held
     revisions = dict(record.revisions)
-    for (day, number, source), holdings in changed.items():
+    for (day, number, source), accounts in changed.items():
+        holdings = {account: held.contracts for account, held in accounts.items()}
+        costs = {account: held.costs for account, held in accounts.items() if held.costs}
         revisions[number] = revisions.get(number, 0) + 1
-        event = ev.PositionsRecorded(day, market.code, source, number, holdings, revisions[number])
+        event = ev.PositionsRecorded(day, market.code, source, number, holdings, revisions[number], costs)
         yield Appended(DAILY + market.code, event)
 
 
