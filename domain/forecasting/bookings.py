@@ -51,7 +51,9 @@ def _unknown(application: Application, series: Touched, currency: str) -> Iterat
             after=after,
             cash=None,
             currency=cash_currency(currency),
+            cost=held.cost,
             flex=listing.flex,
+            price_currency=None if currency == NO_CURRENCY else currency,
             closed_out=state.closes_out,
             settlement_price_before=series.figures.settlement_price if series.figures else None,
         )

@@ -46,7 +46,7 @@ def method_of(fixed: FactorFixed, code: str, isin: str) -> Method | None:
 
 
 def cash_currency(currency: str) -> str | None:
-    return None if currency == NO_CURRENCY else "GBP" if currency == rules.PENCE else currency
+    return None if currency == NO_CURRENCY else rules.cash_currency(currency)
 
 
 class OtherCloses:

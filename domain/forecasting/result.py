@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from exday.domain import events as ev
 from exday.domain import rules
-from exday.domain.deciding.adjustments import Application
+from exday.domain.deciding.adjustments import Application, Part
 from exday.domain.deciding.foresight import Foreseen, Standard, Touched
 from exday.domain.deciding.market import Market
 from exday.domain.deciding.outlook import NO_CURRENCY, Outlook
@@ -37,7 +37,10 @@ def forecast_of(
     """With `account`, its holdings, cash and orders are that account's alone."""
     state, notes, foreseen = application.state, application.notes, application.foreseen
     assert foreseen
-    outlook, touched = foreseen.outlook, _held_by(account, foreseen.touched, [*application.parts, *foreseen.undecided])
+    outlook, touched = (
+        foreseen.outlook,
+        _held_by(account, foreseen.touched, [*application.parts, *foreseen.undecided]),
+    )
     booked = list(bookings.expected(application, foreseen, touched))
     accounts = totals.by_account(Total(row.account, row.currency, row.cash) for row in booked)
     is_loaded = any(scope.code in outlook.shares for scope in application.scopes)
@@ -54,7 +57,7 @@ def forecast_of(
         ex_date=state.ex_date,
         factors={share.isin: share.factor.value for share in shares if share.factor},
         shares=shares,
-        methods={code: part.method for code, part in application.parts.items()},
+        methods={code: part.method for code, part in _parts(application).items()},
         inputs=tuple(dict.fromkeys(notes.inputs)),
         series=list(_series(application, markets, describe)),
         listed=list(_listed(application, markets)),
@@ -77,6 +80,11 @@ def forecast_of(
         flips=[flip for share in flipping for flip in flips(share, foreseen.standards)],
         scenarios=[scenario for share in moving for scenario in share.scenarios(closes)],
     )
+
+
+def _parts(application: Application) -> dict[str, Part]:
+    """Share by share, as a result has them."""
+    return {code: application.parts[code] for code in application.fixed.methods if code in application.parts}
 
 
 def _held_by(account: str | None, touched: Sequence[Touched], codes: Iterable[str]) -> list[Touched]:
@@ -110,14 +118,14 @@ def _stand_ins(outlook: Outlook) -> Iterator[str]:
 
 
 def _series(application: Application, markets: Mapping[str, Market], describe: Describe) -> Iterator[AdjustedSeries]:
-    for code, part in application.parts.items():
+    for code, part in _parts(application).items():
         contracts = markets[code].ever()
         found = (describe(id, contracts[id].listing, step) for id, step in sorted(part.steps.items()))
         yield from sorted(found, key=lambda s: (s.expiry, s.right or "", s.after.strike or 0, s.after.version))
 
 
 def _listed(application: Application, markets: Mapping[str, Market]) -> Iterator[Series]:
-    for code, part in application.parts.items():
+    for code, part in _parts(application).items():
         contracts = markets[code].ever()
         listings = ((id, contracts[id].listing) for id in part.listed)
         for id, s in sorted(listings, key=lambda each: (each[1].expiry, each[1].right, each[1].strike)):

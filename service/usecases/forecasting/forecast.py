@@ -134,7 +134,7 @@ def _on_its_cum_day(work: Work, state: ActionState, cum_day: date | None) -> Act
 
 
 def _chains(asked: set[str], waiting: Sequence[ActionState]) -> Iterator[list[ActionState]]:
-    """Each has the actions that are decided together: some that are asked for, and the open ones that they start from."""
+    """The actions of each are decided together: some that are asked for, and the open ones that they start from."""
     chains: list[list[ActionState]] = []
     for state in reversed(waiting):
         later = [chain for chain in chains if any(are_chained(state, each) for each in chain)]
