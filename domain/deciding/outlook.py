@@ -68,15 +68,16 @@ class Outlook:
     def settlement_prices(self, market: Market, living: Sequence[Contract]) -> PricesRecorded | None:
         """The latest, carried through the actions since."""
         cum_day = self.state.cum_day
-        if (latest := next(_prices_until(market, cum_day), None)) is None or latest.effective == cum_day:
-            return latest
+        latest = next((each for each in _prices_until(market, cum_day) if each.prices), None)
+        if latest is None or latest.effective == cum_day:
+            return market.of_day(PricesRecorded, cum_day)
         prices = {}
         for contract in living:
             price = latest.prices.get(contract.id)
             for step in contract.adjustments if contract.steps else ():
                 if latest.effective < step.effective <= cum_day:
                     after = figures_after(contract.listing, [step], step.effective, price)
-                    price = after and after.settlement_price and trimmed(after.settlement_price, 2)
+                    price = (after.settlement_price and trimmed(after.settlement_price, 2)) if after else None
             if price is not None:
                 prices[contract.id] = price
         close = None if market.action_between(latest.effective, cum_day) else latest.close

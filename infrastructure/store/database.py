@@ -206,3 +206,10 @@ def connect(location: str) -> Database:
     from exday.infrastructure.store.sqlite import SQLite
 
     return SQLite(location)
+
+
+def in_memory() -> Database:
+    """An empty store that is gone when it is closed."""
+    from exday.infrastructure.store.sqlite import SQLite
+
+    return SQLite(":memory:")

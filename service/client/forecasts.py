@@ -94,7 +94,7 @@ class Forecasts(Store):
         from exday.usecases.forecasting import forecast, given
 
         names = [each for each in what if isinstance(each, str) and self._names_an_action(each)]
-        files = [opened(each) for each in (*what, *filter(None, [fair_values])) if each not in names]
+        files = [opened(each) for each in what if each not in names] + ([opened(fair_values)] if fair_values else [])
         day, (isins, ex_day) = to_day(cum_day) if cum_day else None, supplied(isin, ex_date)
         options = loading.Options(to_day(date) if date else None, account, partial, keys)
         read = given.read(files, options, headings(columns), cum_day=day, isins=isins, ex_date=ex_day)

@@ -100,6 +100,16 @@ def test_the_latest_prices_stand_in_and_what_expires_before_is_not_touched(desk)
     assert forecast.price_dates == dict.fromkeys(["OPT", "FUT", ISIN], date(2026, 4, 14))
 
 
+def test_a_later_file_without_prices_or_without_a_close_hides_neither(desk):
+    desk.load(series(call(price="9.00"), date="2026-04-09", close="40.00"), series(call(), date="2026-04-10"))
+    desk.load(series(call(price=None), date="2026-04-13"), series(call(price=None), date=EARLY), book((call(), 10)))
+    desk.announce(PAYOUT)
+
+    forecast = desk.forecast("OPT")
+
+    assert (forecast.totals[0].cash, forecast.price_dates) == (3, {"OPT": date(2026, 4, 10), ISIN: date(2026, 4, 9)})
+
+
 def test_a_series_without_a_price_leaves_its_own_cash_and_the_sums_unknown(desk):
     unpriced = call("44.00", None)
     holdings = positions(held(call(), 10), held(unpriced, 1), held(call(), -4, "A2"))

@@ -1,6 +1,7 @@
 """Reading the case of some open actions, and deciding it."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from copy import copy
 from datetime import date
 from itertools import islice
@@ -12,7 +13,7 @@ from exday.domain import events as ev
 from exday.domain.access import Identity
 from exday.domain.action_state import ActionState
 from exday.domain.deciding import reach
-from exday.domain.deciding.case import DAY, END, Case, Start
+from exday.domain.deciding.case import DAY, END, Case, Record, Start
 from exday.domain.deciding.decide import decide
 from exday.domain.deciding.outlook import are_chained
 from exday.domain.doubts import factors
@@ -22,7 +23,7 @@ from exday.domain.forecasting.result import forecast_of
 from exday.domain.forecasts import Forecast, Lacking
 from exday.domain.notice import Source
 from exday.domain.numbers import exact
-from exday.infrastructure.store.database import Database
+from exday.infrastructure.store.database import Database, in_memory
 from exday.projections import daily, positions, results, tasks
 from exday.projections.actions import Actions, in_order
 from exday.projections.reader import Reader
@@ -33,7 +34,6 @@ from exday.usecases.forecasting import given
 from exday.usecases.work import Work
 
 DAYS_BACK = 10
-"""So many days with prices are searched for a close, which a book may lack."""
 _NO_BOOK = Lacking("book", "positions", "No book is loaded, so no holding is shown.", "Give a file of your positions.")
 
 
@@ -77,13 +77,8 @@ def with_files(
 
     if database:
         return execute(database, "forecast", who, forecast, True, progress)[0]
-    from exday.infrastructure.store.sqlite import SQLite
-
-    memory = SQLite(":memory:")
-    try:
+    with closing(in_memory()) as memory:
         return execute(memory, "forecast", who, forecast, True, progress)[0]
-    finally:
-        memory.close()
 
 
 def _forecasts(work: Work, states: Actions, named: Sequence[ActionState], question: Question) -> list[Forecast]:
@@ -152,11 +147,8 @@ def _case(
     }
     start = min([*map(reach.of_action, chain), Start(as_of + DAY) if as_of else END])
     case = deciding.Decider(work, Source("a forecast", "")).case_to_apply(chain, start, instructions)
-    for code, record in case.records.items():
-        eve = work.reader.on(case.start.series_from - DAY)
-        recent = islice(daily.backwards(eve, code, ev.PricesRecorded), DAYS_BACK)
-        if (closed := next((each for each in recent if each.close), None)) and closed not in record.daily:
-            record.daily.insert(0, closed)
+    for record in case.records.values():
+        _add_the_latest_prices(record, work.reader.on(case.start.series_from - DAY))
     own = {state.id: state for state in chain}
 
     def as_forecast(known: Sequence[ActionState]) -> list[ActionState]:
@@ -165,6 +157,18 @@ def _case(
 
     case.actions, case.all_actions = as_forecast(case.actions), as_forecast(case.all_actions)
     return _until(case, as_of) if as_of else case
+
+
+def _add_the_latest_prices(record: Record, eve: Reader) -> None:
+    """Back to a day with a close and one with series' prices, since a file may lack either."""
+    known = [each for each in record.daily if isinstance(each, ev.PricesRecorded) and str(each.effective) <= eve.day]
+    earlier = islice(daily.backwards(eve, record.product.code, ev.PricesRecorded), DAYS_BACK)
+    while not (any(each.close for each in known) and any(each.prices for each in known)):
+        if (prices := next(earlier, None)) is None:
+            return
+        if prices not in known:
+            known.append(prices)
+            record.daily.insert(0, prices)
 
 
 def _until(case: Case, day: date) -> Case:

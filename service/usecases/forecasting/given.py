@@ -51,13 +51,14 @@ def record(work: Work, files: Files, named: Sequence[ActionState]) -> tuple[list
     """
     states = named if named or files.notices else work.states().open
     days = [*(announcement.cum_day_of(work, each.notice) for each in files.notices), *(s.cum_day for s in states)]
-    codes = {code for each in (*files.notices, *states) for code in each.notice.codes}
+    codes = set[str]().union(*(each.notice.codes for each in files.notices), *(state.codes for state in states))
     coming = loading.Coming(min(days, default=work.today), codes)
     if work.today < coming.cum_day or not days:
         coming = loading.Coming(work.today, codes, "today")
     loaded = loading.load(work, files.data, files.options, coming) if files.data else []
     ids = [_announce(work, filed) for filed in files.notices]
-    return ids, [warning for each in (*files.notices, *loaded) for warning in each.warnings]
+    of_notices = [warning for filed in files.notices for warning in filed.warnings]
+    return ids, of_notices + [warning for each in loaded for warning in each.warnings]
 
 
 def _announce(work: Work, filed: Filed) -> str:
