@@ -4,7 +4,7 @@ A row is made of stored events alone, and its reference of their position, so th
 """
 
 from collections.abc import Iterator
-from itertools import chain, groupby
+from itertools import groupby
 from typing import cast
 
 from msgspec import Struct
@@ -20,8 +20,8 @@ from exday.projections import recodings
 from exday.projections.actions import action_states
 from exday.projections.reader import Reader
 
-AT_ONCE = 100
-"""Series that are read together. A page of the answer stops the reading."""
+AT_ONCE = 256
+"""The most series that are read together. Reading begins with two, since they may fill a page."""
 _MARKS = "type IN ('FactorFixed', 'ActionApplied', 'ActionCorrected', 'ActionWithdrawn')"
 _ADJUSTED, _REVERSED = "SeriesAdjusted", "AdjustmentReversed"
 _SERIES = (
@@ -69,11 +69,10 @@ def standing(reader: Reader, *, action: str | None = None, account: str | None =
 
 def stream(reader: Reader, wanted: Wanted, start: int = 0) -> Iterator[Booking]:
     """In the log's order, from position `start` on. It reads no further than its rows are taken."""
-    action, account, reversed_too = wanted.action, wanted.account, wanted.after is not None
-    after = max(wanted.after or 0, start - 1)
+    after, reversed_too = max(wanted.after or 0, start - 1), wanted.after is not None
     begun = Reader(reader.database, min(after, reader.position)).at_command_end().position
     runs: list[tuple[int, _Application, bool]] = []
-    for each in _applications(reader, begun, action, account):
+    for each in _applications(reader, wanted, begun):
         reversed_at = each.reversed_at if each.reversed_at and each.reversed_at <= reader.position else None
         if each.applied_at > after and (reversed_too or not reversed_at):
             runs.append((each.fixed_at, each, False))
@@ -82,7 +81,7 @@ def stream(reader: Reader, wanted: Wanted, start: int = 0) -> Iterator[Booking]:
     for first, application, reverses in sorted(runs, key=lambda run: run[0]):
         last = _end_of_reversal(reader, application, first) if reverses else application.applied_at
         span = max(first, after), min(last, reader.position)
-        yield from _rows(reader, application, *span, reverses=reverses, account=account)
+        yield from _rows(reader, application, *span, reverses=reverses, account=wanted.account)
 
 
 def _end_of_reversal(reader: Reader, application: _Application, first: int) -> int:
@@ -90,14 +89,16 @@ def _end_of_reversal(reader: Reader, application: _Application, first: int) -> i
     return min(end, application.replaced_at or end)
 
 
-def _applications(reader: Reader, after: int, action: str | None, account: str | None) -> list[_Application]:
-    """Of the actions that were applied or reversed after a position. Their events are not decoded."""
-    select = f"SELECT action, position, type, day FROM action_steps WHERE {_MARKS} AND action"
-    if action is not None or (account is not None and not after):
-        ids = [action] if action is not None else _actions_on_products_of(reader, cast(str, account))
-        marks = list(chain.from_iterable(reader.query(f"{select} = ?", id) for id in ids))
+def _applications(reader: Reader, wanted: Wanted, after: int) -> list[_Application]:
+    """At least those that were made or reversed after a position. None of their events is decoded."""
+    sql = f"SELECT action, position, type, day FROM action_steps WHERE {_MARKS}"
+    if wanted.action is not None:
+        marks = reader.query_of(sql, "action", [wanted.action])
+    elif wanted.account is not None and not wanted.after:
+        marks = reader.query_of(sql, "action", _actions_on_products_of(reader, wanted.account))
     else:
-        marks = reader.query(f"{select} IN (SELECT action FROM action_steps WHERE position > ? AND {_MARKS})", after)
+        since = f"SELECT action FROM action_steps WHERE position > ? AND {_MARKS}"
+        marks = reader.query(f"{sql} AND action IN ({since})", after)
     found: list[_Application] = []
     for id, own in groupby(sorted(marks), lambda mark: mark[0]):
         latest = _Application(id, 0)
@@ -127,7 +128,8 @@ def _rows(
     fixed, kind = cast(ev.FactorFixed, reader.event(application.fixed_at)), _REVERSED if reverses else _ADJUSTED
     holder = '"account":' + ("" if account is None else encode(account).decode())
     bounds = application.fixed_at, application.applied_at, application.action, kind
-    while rows := reader.query(_SERIES, *bounds, after, last, AT_ONCE):
+    count = 2
+    while rows := reader.query(_SERIES, *bounds, after, last, count):
         for position, id, adjusted_at, listing, snapshot, step in rows:
             if holder in snapshot:
                 adjustment = cast(ev.SeriesAdjusted, to_event(_ADJUSTED, step))
@@ -141,4 +143,4 @@ def _rows(
                     account=account,
                 )
                 yield from (reversal_of(row, position) for row in booked) if reverses else booked
-        after = rows[-1][0]
+        after, count = rows[-1][0], min(4 * count, AT_ONCE)

@@ -124,3 +124,14 @@ def test_cash_that_no_longer_fits_what_it_had_loaded_is_found(store, db, release
     store.rebuild()
 
     assert {problem.kind for problem in store.verify().problems} == {"decision"}
+
+
+def test_its_bookings_have_all_of_its_cash_but_the_margins(store, released):
+    paid = [row for row in store.cash() if row.kind != "variation_margin"]
+
+    booked = [row for row in store.bookings(after=0) if row.cash]
+
+    assert any(row.reversal for row in paid)
+    assert [(b.position, b.account, b.cash, b.reversal) for b in booked] == [
+        (row.position, row.account, row.amount, row.reversal) for row in paid
+    ]
