@@ -20,8 +20,8 @@ from exday.projections import recodings
 from exday.projections.actions import action_states
 from exday.projections.reader import Reader
 
-AT_ONCE = 256
-"""The most series that are read together. Reading begins with two, since they may fill a page."""
+FIRST_STRIDE, LONGEST_STRIDE = 8, 2048
+"""Positions that are read together. At first they are few, since one series' holders may fill a page."""
 _MARKS = "type IN ('FactorFixed', 'ActionApplied', 'ActionCorrected', 'ActionWithdrawn')"
 _ADJUSTED, _REVERSED = "SeriesAdjusted", "AdjustmentReversed"
 _SERIES = (
@@ -30,7 +30,7 @@ _SERIES = (
     " FROM (SELECT e.position AS at, e.stream AS id, (SELECT min(c.position) FROM series_changes c"
     " WHERE c.id = e.stream AND c.position > ? AND c.position < ? AND c.type = 'SeriesAdjusted') AS adjusted_at"
     " FROM log e WHERE (SELECT action FROM series_changes c WHERE c.id = e.stream AND c.position = e.position) = ?"
-    " AND e.type = ? AND e.position > ? AND e.position <= ? ORDER BY e.position LIMIT ?) found ORDER BY at"
+    " AND e.type = ? AND e.position > ? AND e.position <= ?) found ORDER BY at"
 )
 """For each event of a type, its series' listing and an application's snapshot and adjustment, which are neighbours."""
 
@@ -128,19 +128,24 @@ def _rows(
     fixed, kind = cast(ev.FactorFixed, reader.event(application.fixed_at)), _REVERSED if reverses else _ADJUSTED
     holder = '"account":' + ("" if account is None else encode(account).decode())
     bounds = application.fixed_at, application.applied_at, application.action, kind
-    count = 2
-    while rows := reader.query(_SERIES, *bounds, after, last, count):
-        for position, id, adjusted_at, listing, snapshot, step in rows:
-            if holder in snapshot:
-                adjustment = cast(ev.SeriesAdjusted, to_event(_ADJUSTED, step))
-                booked = bookings_of(
-                    id,
-                    cast(ev.NewSeriesListed, to_event("NewSeriesListed", listing)),
-                    adjustment,
-                    cast(ev.PositionsSnapshotted, to_event("PositionsSnapshotted", snapshot)).holdings,
-                    currency=fixed.methods[adjustment.product].currency,
-                    position=adjusted_at,
-                    account=account,
-                )
-                yield from (reversal_of(row, position) for row in booked) if reverses else booked
-        after, count = rows[-1][0], min(4 * count, AT_ONCE)
+    found = (row for span in _strides(after, last) for row in reader.query(_SERIES, *bounds, *span))
+    for position, id, adjusted_at, listing, snapshot, step in found:
+        if holder in snapshot:
+            adjustment = cast(ev.SeriesAdjusted, to_event(_ADJUSTED, step))
+            booked = bookings_of(
+                id,
+                cast(ev.NewSeriesListed, to_event("NewSeriesListed", listing)),
+                adjustment,
+                cast(ev.PositionsSnapshotted, to_event("PositionsSnapshotted", snapshot)).holdings,
+                currency=fixed.methods[adjustment.product].currency,
+                position=adjusted_at,
+                account=account,
+            )
+            yield from (reversal_of(row, position) for row in booked) if reverses else booked
+
+
+def _strides(after: int, last: int) -> Iterator[tuple[int, int]]:
+    stride = FIRST_STRIDE
+    while after < last:
+        yield after, min(after + stride, last)
+        after, stride = after + stride, min(2 * stride, LONGEST_STRIDE)
