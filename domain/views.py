@@ -16,6 +16,8 @@ from exday.domain.rules import Method
 
 SeriesStatus = Literal["active", "provisional", "suspended", "delisted"]
 ActionStatus = Literal["announced", "applied", "cancelled", "withdrawn"]
+_Date = date
+"""For a class in which a field of that name hides the type."""
 
 
 class Series(Struct, gc=False):
@@ -127,7 +129,7 @@ class Booking(Struct, kw_only=True, gc=False):
     account: str
     series: str
     product: str
-    expiry: date
+    expiry: _Date
     right: Right | None
     long: int
     short: int
@@ -163,7 +165,7 @@ class Leg(Struct, kw_only=True, gc=False):
     account: str
     series: str
     product: str
-    expiry: date
+    expiry: _Date
     right: Right | None
     strike: Decimal | None
     version: int

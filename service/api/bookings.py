@@ -24,7 +24,7 @@ class OfBookings(Paged):
     legs: bool = Field(False, description="Each booking as the contracts that close, and those that open.")
 
 
-@routes.get("/bookings", responses=gives(Page[Booking] | Page[Leg]))
+@routes.get("/bookings", responses=gives(Page[Booking], Page[Leg]))
 async def bookings(request: Request, asked: Annotated[OfBookings, Query()]) -> Response:
     """Each holding's old contract, new contract and cash.
 

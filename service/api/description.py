@@ -42,7 +42,8 @@ def describe(routers: list[APIRouter]) -> dict[str, Any]:
         operation["responses"] = {"200": operation["responses"]["200"], "4XX": refused, "503": refused}
         for content in operation["responses"]["200"]["content"].values():
             if "x-answer" in content:
-                content["schema"] = answers[content.pop("x-answer")]
+                first, *others = (answers[number] for number in content.pop("x-answer"))
+                content["schema"] = {"anyOf": [first, *others]} if others else first
         if isinstance(route, ApiRoute):
             operation |= {"security": [{"token": []}], "x-role": route.role}
         if method == "post":

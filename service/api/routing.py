@@ -51,11 +51,11 @@ def router(tag: str) -> APIRouter:
     return APIRouter(prefix="/v1", tags=[tag], route_class=ApiRoute, default_response_class=Response)
 
 
-def gives(kind: object = None, media_type: str = JSON) -> dict[int | str, dict[str, Any]]:
-    """For a route's `responses`. The type's schema is put in when the API is described."""
-    if kind and kind not in ANSWERS:
-        ANSWERS.append(kind)
-    return {200: {"description": "Done.", "content": {media_type: {"x-answer": ANSWERS.index(kind)} if kind else {}}}}
+def gives(*kinds: object, media_type: str = JSON) -> dict[int | str, dict[str, Any]]:
+    """For a route's `responses`: one of these types. Their schemas are put in when the API is described."""
+    ANSWERS.extend(kind for kind in kinds if kind not in ANSWERS)
+    content = {"x-answer": [ANSWERS.index(kind) for kind in kinds]} if kinds else {}
+    return {200: {"description": "Done.", "content": {media_type: content}}}
 
 
 def answer(value: object, headers: dict[str, str] | None = None) -> Response:

@@ -12,7 +12,8 @@ def test_a_result_shows_the_arithmetic_one_row_for_each_strike_and_cash_by_accou
 
     assert "R = 0.90500000" in out
     assert "(108.00 - 8.00 - 9.50) / (108.00 - 8.00)" in out
-    assert out.count("100.00 -> 90.50") == 1
+    assert out.partition("Bookings")[0].count("100.00 -> 90.50") == 1
+    assert "A2 SHB 2026-06-19 C 100.00 -> 90.50 0 -> 1 100 -> 110 -4 -9.00 SEK" in out
     assert "100.00 -> 90.50 0 -> 1 100 -> 110 2" in out
     assert "97.25 -> 88.0113 0 -> 1 100 -> 110 1 flexible" in out  # 88.01125, a tie
     assert "100 -> 110.4972 101.00 -> 91.4050" in out

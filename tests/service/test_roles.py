@@ -12,6 +12,7 @@ LEAST_ROLE = {
     "reader": """GET /metrics, GET /v1/me, GET /v1/actions, GET /v1/actions/{action}, GET /v1/actions/{action}/result,
         GET /v1/actions/{action}/export, GET /v1/actions/{action}/evidence, GET /v1/explain/{subject}, GET /v1/series,
         GET /v1/series/{series}/history, GET /v1/positions, GET /v1/positions/estimator, GET /v1/cash, GET /v1/breaks,
+        GET /v1/bookings,
         GET /v1/events, GET /v1/events/stream, GET /v1/status, GET /v1/audit, GET /v1/diff, GET /v1/verify,
         GET /v1/verify/last, GET /v1/checkpoint, GET /v1/checkpoint/note,
         GET /v1/four-eyes, GET /v1/proposals, GET /v1/proposals/{id},
