@@ -245,8 +245,15 @@ def test_a_wrong_input_refuses_its_own_forecast_and_not_the_list(desk):
 def test_an_amended_notice_is_forecast_in_place_of_the_stored_one(desk):
     desk.announce(PAYOUT)
 
-    assert desk.forecast(action(dividend("4.00")), close="40").factors == {ISIN: Decimal("0.9")}
+    amended = desk.forecast(action(dividend("4.00")), close="40")
+
+    assert (amended.factors, "in place of" in amended.warnings[-1]) == ({ISIN: Decimal("0.9")}, True)
     assert desk.forecast("OPT", close="40").factors == {ISIN: Decimal("0.925")}
+
+
+def test_of_two_versions_of_a_notice_none_is_passed_over(desk):
+    with pytest.raises(Conflict):
+        desk.forecasts(PAYOUT, action(dividend("4.00")))
 
 
 def test_an_applied_action_has_only_the_forecasts_of_earlier_days(desk):

@@ -47,7 +47,8 @@ def read(
 def record(work: Work, files: Files, named: Sequence[ActionState]) -> tuple[list[str], list[str]]:
     """Answer with the ids of the notices' actions, and the files' warnings.
 
-    A book with no date is today's, or the first cum day's once that has passed.
+    A book with no date is today's, or the first cum day's once that has passed. Another version of an open
+    action's notice takes its place.
     """
     states = named if named or files.notices else work.states().open
     days = [*(announcement.cum_day_of(work, each.notice) for each in files.notices), *(s.cum_day for s in states)]
@@ -56,20 +57,19 @@ def record(work: Work, files: Files, named: Sequence[ActionState]) -> tuple[list
     if work.today < coming.cum_day or not days:
         coming = loading.Coming(work.today, codes, "today")
     loaded = loading.load(work, files.data, files.options, coming) if files.data else []
-    ids = [_announce(work, filed) for filed in files.notices]
-    of_notices = [warning for filed in files.notices for warning in filed.warnings]
-    return ids, of_notices + [warning for each in loaded for warning in each.warnings]
-
-
-def _announce(work: Work, filed: Filed) -> str:
-    """Another version of an open action's notice takes its place. An applied action is refused later."""
-    known = announcement.already_known(work, filed.notice)
-    if known is None or known.undone:
-        return announcement.announce(work, filed)
-    if not known.applied:
-        announcement.revise(work, known.id, filed, None, "It is forecast.")
-        deciding.settle(work, known.id)
-    return known.id
+    ids, warnings = list[str](), [warning for filed in files.notices for warning in filed.warnings]
+    for filed in files.notices:
+        known, before = announcement.already_known(work, filed.notice), work.position
+        if known is None or known.undone or known.id in ids:
+            ids.append(announcement.announce(work, filed))
+            continue
+        if not known.applied:  # else it is refused later, unless an earlier day is asked for
+            announcement.revise(work, known.id, filed, None, "It is forecast.")
+            deciding.settle(work, known.id)
+        if work.position > before:
+            warnings.append(f"The notice is forecast in place of {known.id} as that is on record, which stays.")
+        ids.append(known.id)
+    return ids, warnings + [warning for each in loaded for warning in each.warnings]
 
 
 def prices_by_action(
