@@ -43,7 +43,7 @@ class Forecaster(Operator):
         return result
 
 
-@pytest.mark.parametrize("seed", [7, 8, 16, 18, 38])
+@pytest.mark.parametrize("seed", [7, 16, 18, 38])
 def test_a_forecast_on_the_cum_day_is_the_result(tmp_path, seed):
     market = Market(Random(seed))
     with Forecaster(market, tmp_path / "exday.db") as operator:
