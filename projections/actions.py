@@ -276,6 +276,20 @@ def fitting(states: Actions, text: str) -> list[ActionState]:
     return states.fitting(text)
 
 
+def notices_naming(reader: Reader, codes: Collection[str], after: int) -> Iterator[tuple[int, str]]:
+    """Position and action of each notice after a position that has one of these products, in order."""
+    ids = None
+    if reader.database.is_current and not after:
+        ids = keys.under(reader, (keys.PRODUCT + code for code in codes), date.min, date.max)
+    sql = (
+        "SELECT position, action, data FROM action_steps WHERE position > ? AND +position <= ?"
+        " AND type IN ('NoticeRecorded', 'NoticeAmended')"
+    )
+    for position, action, data in sorted(reader.query_of(sql, "action", ids, after, reader.position)):
+        if any(product["code"] in codes for product in msgspec.json.decode(data)["notice"]["products"]):
+            yield position, action
+
+
 def last_change(reader: Reader, action: str) -> int:
     """The position at which the action was last applied or withdrawn."""
     sql = "SELECT max(+position) FROM action_steps WHERE action = ? AND type IN ('ActionApplied', 'ActionWithdrawn')"

@@ -6,6 +6,7 @@ from datetime import datetime
 from msgspec import Struct
 
 from exday.domain.views import LoggedEvent
+from exday.infrastructure.store.database import Row
 from exday.projections import trail
 from exday.projections.reader import Reader, moment
 from exday.projections.subscriptions import Selection
@@ -30,10 +31,15 @@ def search(reader: Reader, criteria: Search, after: int = 0) -> Iterator[LoggedE
     }
     where = "".join(f" AND {test} ?" for test, value in bounds.items() if value)
     sql = f"SELECT first, position FROM commands WHERE position > ? AND first <= ?{where} ORDER BY position"
-    commands = reader.query(sql, after, reader.position, *filter(None, bounds.values()))
+
+    def commands(last: int) -> Iterator[Row]:
+        while rows := reader.query(f"{sql} LIMIT {trail.PAGE}", last, reader.position, *filter(None, bounds.values())):
+            yield from rows
+            last = rows[-1][1]
+
     return (
         event
-        for first, last in commands
+        for first, last in commands(after)
         for event in _of_command(
             Reader(reader.database, min(last, reader.position), reader.as_of), first, after, criteria
         )

@@ -16,7 +16,7 @@ from exday.projections.reader import Reader
 SHOWN = 4
 _SELECT = (
     "SELECT c.position, first, id, name, actor, recorded_at, state FROM commands c CROSS JOIN log"
-    " WHERE log.position = c.position AND c.position <= ?"
+    " WHERE log.position = c.position"
 )
 _TELLING = [
     name
@@ -28,17 +28,18 @@ _TELLING = [
 
 def select(reader: Reader) -> list[StoredCommand]:
     """Oldest first."""
-    return _commands(reader, reader.query(f"{_SELECT} ORDER BY c.position", reader.position))
+    return _commands(reader, reader.query(f"{_SELECT} AND c.position <= ? ORDER BY c.position", reader.position))
 
 
 def latest(reader: Reader, most: int) -> list[StoredCommand]:
     """Newest first."""
-    return _commands(reader, reader.query(f"{_SELECT} ORDER BY c.position DESC LIMIT ?", reader.position, most))
+    sql = f"{_SELECT} AND c.position <= ? ORDER BY c.position DESC LIMIT ?"
+    return _commands(reader, reader.query(sql, reader.position, most))
 
 
 def find(reader: Reader, id: str) -> tuple[int, StoredCommand]:
     """The command, and the position of its first event."""
-    if rows := reader.query(f"{_SELECT} AND id = ?", reader.position, id.strip().lower()):
+    if rows := reader.query(f"{_SELECT} AND +c.position <= ? AND id = ?", reader.position, id.strip().lower()):
         return rows[0][1], _commands(reader, rows)[0]
     raise NotFound(f"There is no command {id!r}.", "`exday commands` shows the ids.")
 
@@ -71,13 +72,22 @@ def statements(reader: Reader, first: int, last: int) -> list[int]:
     return sorted(n for n in {getattr(event, "statement", position) for position, _, event in stated} if n >= first)
 
 
-def undone(reader: Reader, also: str | None = None) -> set[str]:
-    """The commands of which an undo stands, if `also` were undone now. An undo stands unless it is undone itself."""
+def undone(reader: Reader, after: int = 0, also: str | None = None) -> set[str]:
+    """The commands of which an undo stands, if `also` were undone now. An undo stands unless it is undone itself.
+
+    Only the undos after a position are read, which is enough for the commands from there on.
+    """
     found = {also} if also else set()
-    for position, undo in reversed(retractions.select(reader).undos):
+    for position, undo in reversed(retractions.select(reader).undos_after(after)):
         if next(iter(containing(reader, position)), None) not in found:
             found.add(undo.undone)
     return found
+
+
+def undone_by(reader: Reader, first: int, last: int) -> str | None:
+    """If the command between these positions is an undo, the command that it took back."""
+    undos = retractions.select(reader).undos_after(first - 1)
+    return next((undo.undone for position, undo in undos if position <= last), None)
 
 
 def events(reader: Reader, first: int, last: int, types: Sequence[str] = ()) -> Iterable[tuple[int, str, ev.Event]]:
@@ -87,7 +97,7 @@ def events(reader: Reader, first: int, last: int, types: Sequence[str] = ()) -> 
 
 
 def _commands(reader: Reader, rows: list[Row]) -> list[StoredCommand]:
-    taken_back, found = undone(reader), []
+    taken_back, found = undone(reader, min((row[0] for row in rows), default=reader.position)), []
     for position, first, id, name, actor, moment, state in rows:
         description = cast(ev.CommandCompleted, to_event("CommandCompleted", state)).summary
         if description is None:

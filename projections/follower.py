@@ -21,6 +21,7 @@ from exday.projections import (
     positions,
     proposals,
     recodings,
+    retractions,
     series,
     trail,
 )
@@ -29,7 +30,7 @@ from exday.projections.verifications import VERIFICATIONS
 
 FEEDS: list[Feed] = [
     *series.FEEDS, *daily.FEEDS, *positions.FEEDS, *cash.FEEDS, *actions.FEEDS, *breaks.FEEDS, *recodings.FEEDS,
-    *closures.FEEDS, *action_keys.FEEDS, *proposals.FEEDS,
+    *closures.FEEDS, *action_keys.FEEDS, *proposals.FEEDS, *retractions.FEEDS,
 ]  # fmt: skip
 TABLES = [*dict.fromkeys(table for table, _, _ in FEEDS), trail.COMMANDS]
 """Those whose rows each follow from one event."""

@@ -34,8 +34,7 @@ def _statement(event: ev.BookStated | ev.PositionsRecorded) -> str:
 
 def _standing(reader: Reader) -> str:
     """A condition that leaves out the statements that were undone."""
-    numbers = ", ".join(f"'{number:012d}'" for number in sorted(retractions.select(reader).statements))
-    return f"AND substr(statement, 12, 12) NOT IN ({numbers})" if numbers else ""
+    return retractions.select(reader).leaving_out_statements("substr(statement, 12, 12)")
 
 
 def _book(position: int, stream: str, event: ev.BookStated) -> Iterator[Row]:

@@ -40,7 +40,8 @@ class Reader:
         if not database.exists():
             return cls(database, 0, as_of)
         if isinstance(bound, str):
-            rows = database.query("SELECT max(position) FROM commands WHERE recorded_at <= ?", bound)
+            last = "SELECT max(recorded_at) FROM commands WHERE recorded_at <= ?"  # times never go back
+            rows = database.query(f"SELECT max(+position) FROM commands WHERE recorded_at = ({last})", bound)
         else:
             rows = database.query("SELECT max(position) FROM commands")
         head = rows[0][0] or 0

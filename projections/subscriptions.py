@@ -1,6 +1,5 @@
 """Parts of the log for a consumer: filtered, followed, and cut into whole commands."""
 
-import json
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -12,7 +11,7 @@ from exday.domain.events import EVENTS
 from exday.domain.views import LoggedEvent
 from exday.infrastructure.store.database import Database, require_within
 from exday.projections import trail
-from exday.projections.actions import action_states, find
+from exday.projections.actions import action_states, notices_naming
 from exday.projections.reader import Reader
 
 END = "CommandCompleted"
@@ -52,19 +51,14 @@ class Selection:
         if unknown := [name for name in self._types if name not in EVENTS]:
             raise BadInput(f"There is no event type {unknown[0]!r}.", f"The types are {', '.join(sorted(EVENTS))}.")
         self._products = {code.upper() for code in _names(products)}
-        self._actions = {find(action_states(Reader.at(database)), text).id for text in _names(actions)}
+        self._actions = {action_states(Reader.at(database)).find(text).id for text in _names(actions)}
         self._named_at: dict[str, int] = {}
         """By action, the position of its first notice that names one of the products."""
         self._notices_read = 0
 
     def _read_notices(self, reader: Reader) -> None:
-        sql = (
-            "SELECT position, action, data FROM action_steps WHERE position > ? AND position <= ?"
-            " AND type IN ('NoticeRecorded', 'NoticeAmended') ORDER BY position"
-        )
-        for position, action, data in reader.query(sql, self._notices_read, reader.position):
-            if any(product["code"] in self._products for product in json.loads(data)["notice"]["products"]):
-                self._named_at.setdefault(action, position)
+        for position, action in notices_naming(reader, self._products, self._notices_read):
+            self._named_at.setdefault(action, position)
         self._notices_read = reader.position
 
     def _fits(self, event: LoggedEvent) -> bool:

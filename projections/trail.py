@@ -18,6 +18,8 @@ COMMANDS = Table(
 """Its last row is the position up to which all projections stand."""
 
 PAGE = 2000
+MOST_MENTIONS = 200
+"""Looking for more is slower than reading, and SQLite refuses a condition of 1,000 parts."""
 POLL_SECONDS = database.POLL_SECONDS
 SELECT = "SELECT position, stream, version, type, state FROM log"
 
@@ -70,6 +72,14 @@ def placed(reader: Reader, stream: str) -> list[tuple[int, Event]]:
     return [(position, to_event(topic, state)) for position, topic, state in rows if position <= reader.position]
 
 
+def placed_after(reader: Reader, stream: str, position: int) -> list[tuple[int, Event]]:
+    """Like `placed`, but only the stream's end is read."""
+    before = "SELECT version FROM log WHERE stream = ? AND +position <= ? ORDER BY version DESC LIMIT 1"
+    sql = f"SELECT position, type, state FROM log WHERE stream = ? AND version > coalesce(({before}), 0)"
+    rows = reader.query(f"{sql} AND +position <= ? ORDER BY version", stream, stream, position, reader.position)
+    return [(at, to_event(topic, state)) for at, topic, state in rows]
+
+
 def last_commands(reader: Reader, most: int) -> list[Row]:
     """Rows of `COMMANDS`, newest first."""
     return reader.query(
@@ -105,7 +115,7 @@ def events(
 ) -> Iterator[LoggedEvent]:
     """`mentions` spares reading what cannot fit: an event's text must have one string of each of its lists."""
     where, values = of_types(types), list(types)
-    for strings in filter(None, mentions):
+    for strings in (each for each in mentions if 0 < len(each) <= MOST_MENTIONS):
         where += f" AND (type = 'CommandCompleted'{' OR state LIKE ?' * len(strings)})"
         values += [f"%{encode(string).decode()}%".replace("\\", "_") for string in strings]
     for rows in pages(reader, after, where, *values):

@@ -68,7 +68,7 @@ async def event(request: Request, position: int) -> Response:
         text = json.dumps(found.data, indent=2, ensure_ascii=False)
         end = trail.end_of_command(view.reader, position)
         shown = {"event": found, "text": text[:SHOWN], "cut": len(text) > SHOWN, "documents": documents, "end": end}
-        return shown | {"undone": found.command in commands.undone(view.reader)}
+        return shown | {"undone": found.command in commands.undone(view.reader, position)}
 
     return await page(request, "event", f"/events/{position}", read)
 

@@ -37,7 +37,7 @@ def _deeds(work: Work, stream: str) -> Iterator[Deed]:
                 command=name,
                 events=[event for _, event in placed],
                 undone=index.retractions.covering(last) is not None,
-                is_an_undo=any(first <= position <= last for position, _ in index.retractions.undos),
+                is_an_undo=commands.undone_by(reader, first, last) is not None,
                 closed_later=max(later, default=date.min),
             )
 

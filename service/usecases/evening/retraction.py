@@ -1,5 +1,6 @@
 """Retracting a command's facts, or letting them stand again."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from exday.domain import events as ev
@@ -19,7 +20,7 @@ class Stated:
     """What the command between two positions stated, or may have."""
 
     def __init__(self, reader: Reader, first: int, last: int) -> None:
-        self.first, self.anything = first, False
+        self.first, self.last, self.anything = first, last, False
         self.actions: set[str] = set()
         self.with_fair_values: set[str] = set()
         self.breaks: list[str] = []
@@ -56,35 +57,46 @@ class Stated:
 def retract(work: Work, command: StoredCommand, stated: Stated, reason: str) -> None:
     """Record the undo, and touch all that its facts bear on. `stated` is of the command at the start of the chain."""
     reader, index = work.reader, work.index
-    changed = _retractions(reader, index, command.id)
+    changed = _retractions(reader, index, command.id, stated)
     work.append(UNDO, ev.CommandUndone(command.recorded_at.date(), command.id, reason, changed))
     for retraction in changed:
         (stated if retraction.first == stated.first else Stated(reader, retraction.first, retraction.last)).touch(work)
     _touch_the_horizon(work, index, work.index)
-    for retraction in work.index.retractions.standing if index.closings != work.index.closings else ():
+    for retraction in work.index.retractions.standing_after(0) if index.closings != work.index.closings else ():
         if commands.containing(reader, retraction.last)[1] == "close-day":  # this day may have stood in for that one
             stated.actions |= Stated(reader, retraction.first, retraction.last).actions
 
 
-def _retractions(reader: Reader, index: JournalIndex, id: str) -> tuple[ev.Retraction, ...]:
-    """Those that differ once this command is undone. A fact that a standing command has repeated is kept."""
-    undone = commands.undone(reader, also=id)
-    spans = {each: commands.span(reader, each) for each in undone}
-    undos = [position for position, _ in index.retractions.undos]
-    spans = {each: span for each, span in spans.items() if not any(span[0] <= at <= span[1] for at in undos)}
+def _retractions(reader: Reader, index: JournalIndex, id: str, root: Stated) -> tuple[ev.Retraction, ...]:
+    """Those that differ once this command is undone. A fact that a standing command has repeated is kept.
+
+    They are that of the `root`, and those whose facts it has repeated. So nothing before these is read.
+    """
+    covering = index.retractions.covering
+    own = (fact for position, facts in _repeats(reader, root.first) if position <= root.last for fact in facts)
+    since = min([root.first, *(found.first for found in map(covering, own) if found)])
+    spans = {commands.span(reader, each) for each in commands.undone(reader, since, also=id)}
+    undos = [position for position, _ in index.retractions.undos_after(since - 1)]
+    spans = {(a, b) for a, b in spans if a >= since and not any(a <= at <= b for at in undos)}
     repeated = {
         fact
-        for position, event in trail.placed(reader, REPEATS)
-        if isinstance(event, ev.FactsRepeated) and not any(a <= position <= b for a, b in spans.values())
-        for fact in event.positions
+        for position, facts in _repeats(reader, since)
+        if not any(a <= position <= b for a, b in spans)
+        for fact in facts
     }
-    previous, changed = {each.first: each for each in index.retractions.standing}, []
-    for first, last in sorted(spans.values()):
+    previous, changed = {each.first: each for each in index.retractions.standing_after(since - 1)}, []
+    for first, last in sorted(spans):
         kept = tuple(sorted(fact for fact in repeated if first <= fact <= last))
         if (known := previous.pop(first, None)) is None or known.kept != kept:
             statements = tuple(n for n in commands.statements(reader, first, last) if n not in kept)
             changed.append(ev.Retraction(first, last, kept=kept, statements=statements))
     return *changed, *(ev.Retraction(each.first, each.last, restored=True) for each in previous.values())
+
+
+def _repeats(reader: Reader, since: int) -> Iterator[tuple[int, tuple[int, ...]]]:
+    """From a position on: where a command stated facts again, and which."""
+    placed = trail.placed_after(reader, REPEATS, since - 1)
+    return ((position, event.positions) for position, event in placed if isinstance(event, ev.FactsRepeated))
 
 
 def _touch_the_horizon(work: Work, previous: JournalIndex, now: JournalIndex) -> None:

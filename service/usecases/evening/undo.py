@@ -3,7 +3,7 @@
 from exday.domain.contracts import product_of
 from exday.domain.errors import BadInput, Conflict
 from exday.domain.views import Break, Undone
-from exday.projections import breaks, cash, commands, recodings, retractions
+from exday.projections import breaks, cash, commands, recodings
 from exday.projections.reader import Reader
 from exday.usecases import deciding
 from exday.usecases.actions import announcement
@@ -45,10 +45,8 @@ def undo(work: Work, id: str, reason: str) -> Undone:
 
 def _root(reader: Reader, first: int, last: int) -> tuple[int, int]:
     """An undo of an undo is about the command at the start of the chain."""
-    for position, event in reversed(retractions.select(reader).undos):
-        if first <= position <= last:
-            first, command = commands.find(reader, event.undone)
-            last = command.position
+    while taken_back := commands.undone_by(reader, first, last):
+        first, last = commands.span(reader, taken_back)
     return first, last
 
 
