@@ -1,6 +1,8 @@
 """Where loaded files and the record disagree."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
+from functools import cached_property
 
 from exday.domain import events as ev
 from exday.domain.streams import BREAK
@@ -13,13 +15,25 @@ from exday.projections.reader import Feed, Reader
 BREAKS = Table(
     "breaks", "product position id day", "product, position", indexes=("position", "id, position", "day, id")
 )
+MARKS = Table("break_marks", "product mark position id", "product, mark, position")
+"""Where each was `raised`, and where it was `kept`: accepted or adopted."""
 
 
 def _row(position: int, stream: str, event: ev.ProductEvent) -> Iterator[Row]:
     yield event.product, position, stream.removeprefix(BREAK), str(event.effective)
 
 
-FEEDS: list[Feed] = [(BREAKS, (ev.BreakRaised, ev.BreakCleared, ev.BreakReopened), _row)]
+def _mark(position: int, stream: str, event: ev.BreakRaised | ev.BreakCleared) -> Iterator[Row]:
+    if isinstance(event, ev.BreakRaised):
+        yield event.product, "raised", position, stream.removeprefix(BREAK)
+    elif event.how != "resolved":
+        yield event.product, "kept", position, stream.removeprefix(BREAK)
+
+
+FEEDS: list[Feed] = [
+    (BREAKS, (ev.BreakRaised, ev.BreakCleared, ev.BreakReopened), _row),
+    (MARKS, (ev.BreakRaised, ev.BreakCleared), _mark),
+]
 
 
 _PRODUCTS = """
@@ -57,6 +71,36 @@ PENDING = pending.Sort(BREAKS, "id", lambda reader, ids: (found.id for found in 
 
 def still_open(reader: Reader) -> list[Break]:
     return _open_among(reader, pending.candidates(reader, PENDING))
+
+
+_BEARING = """
+SELECT id FROM breaks WHERE product = ? AND position > ?
+UNION ALL SELECT id FROM break_marks WHERE product = ? AND mark = 'kept'
+UNION ALL SELECT (
+    SELECT id FROM break_marks WHERE product = ? AND mark = 'raised' AND position <= ? ORDER BY position DESC LIMIT 1
+)
+"""
+
+
+class Unresolved:
+    """For deciding one product after another, from a reader's position on."""
+
+    def __init__(self, reader: Reader) -> None:
+        self._start = reader
+
+    @cached_property
+    def _open(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for id in pending.candidates(self._start, PENDING) or ():
+            found[id.rpartition("-")[0]].append(id)
+        return found
+
+    def of(self, reader: Reader, product: str) -> list[Break]:
+        """At least those that are open, accepted or adopted, and the last, whose number the next one follows."""
+        if not reader.database.is_current:
+            return select(reader, product)
+        rows = reader.query(_BEARING, product, self._start.position, product, product, reader.position)
+        return by_id(reader, {*self._open.get(product, ()), *(id for (id,) in rows if id)})
 
 
 def _read(reader: Reader, column: str, values: Collection[str] | None) -> list[Break]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from exday.domain.events import EVENTS, CommandCompleted
 from exday.infrastructure.proofs.stored_tree import TREE
 from exday.infrastructure.store.credentials import CREDENTIALS
-from exday.infrastructure.store.database import CONSUMERS, Database, Row, Table
+from exday.infrastructure.store.database import CONSUMERS, FORMAT, Database, Row, Table
 from exday.infrastructure.store.mapper import Placed, Stamp, read_stored, to_event
 from exday.infrastructure.store.replies import REPLIES
 from exday.projections import (
@@ -68,12 +68,17 @@ def rows_of_stored(rows: list[Row]) -> dict[str, list[Row]]:
 
 def tables_of(database: Database) -> list[Table]:
     """Those of `TABLES` that this store's format has."""
-    return [table for table in TABLES if database.is_current or table not in NEW_TABLES]
+    return [table for table in TABLES if table not in lacking(database)]
+
+
+def lacking(database: Database) -> list[Table]:
+    """The projections that this store does not have until it is upgraded."""
+    return NEW_TABLES if 0 < database.format < FORMAT else []
 
 
 def make_tables(database: Database) -> list[Table]:
     """Inside a transaction: all tables and indexes that the store lacks. Answer with the tables, which are empty."""
-    return database.upgrade(STORE_TABLES, [] if database.is_current else NEW_TABLES)
+    return database.upgrade(STORE_TABLES, lacking(database))
 
 
 def rows_before_the_upgrade(events: Iterable[Placed], stamp_at: Callable[[int], Stamp]) -> dict[str, list[Row]]:

@@ -6,7 +6,7 @@ from typing import Literal
 from msgspec import Struct
 
 from exday.infrastructure.store.database import Database
-from exday.projections.follower import tables_of
+from exday.projections.follower import PROJECTIONS, lacking
 from exday.projections.reader import Reader
 
 DOWNSTREAM = "projection:"
@@ -31,7 +31,8 @@ def select(database: Database) -> list[Status]:
         reports = database.query("SELECT name, position, error, updated_at FROM consumers ORDER BY name")
         head = database.query("SELECT max(position) FROM log")[0][0] or 0
     projected = min(Reader.at(database).position, head)
-    found = [Status(table.name, "built-in", projected, head - projected) for table in tables_of(database)]
+    tables = (table for table in PROJECTIONS if table not in lacking(database))
+    found = [Status(table.name, "built-in", projected, head - projected) for table in tables]
     for name, position, error, moment in reports:
         kind: Literal["downstream", "relay"] = "downstream" if name.startswith(DOWNSTREAM) else "relay"
         reported = datetime.fromisoformat(moment)

@@ -241,5 +241,6 @@ def _breaks(market: Market) -> Iterator[Write]:
         if found.status == "open" and market.reviews(found) and not wanted.pop(gist(found.date, found), None):
             note = f"Resolved by {market.case.cause.name}."
             yield Appended(BREAK + found.id, ev.BreakCleared(found.date, market.code, "resolved", note))
-    for number, raised in enumerate(wanted.values(), len(known) + 1):
+    last = max((int(found.id.rpartition("-B")[2]) for found in known), default=0)
+    for number, raised in enumerate(wanted.values(), last + 1):
         yield Appended(f"{BREAK}{market.code}-B{number}", raised)

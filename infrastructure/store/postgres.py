@@ -99,7 +99,7 @@ class PostgreSQL(Database):
         for tries_left in reversed(range(5)):
             try:
                 with self._connection() as connection:
-                    rows = last_rows(self._execute(connection, sql.replace("?", "%s"), parameters))
+                    rows = last_rows(self._execute(connection, sql, parameters))
                 break
             except ConnectionLost:
                 if self._writing or not tries_left:
@@ -108,6 +108,7 @@ class PostgreSQL(Database):
 
     def _execute(self, connection: psycopg.Connection[Row], sql: str, parameters: Row) -> psycopg.Cursor[Row]:
         """Statements that are sent together are one transaction and one round trip. Only the client can bind those."""
+        sql = sql.replace("?", "%s") if parameters else sql
         if self._writing or not self._server.pooled:
             return connection.execute(sql, parameters or None)
         cursor = psycopg.ClientCursor(connection)

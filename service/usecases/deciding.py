@@ -39,7 +39,7 @@ class Decider:
 
     def __init__(self, work: Work, cause: Source | Callable[[str], Source], witness: Witness | None = None) -> None:
         self._work, self._cause, self._witness = work, cause, witness
-        self._with_breaks = breaks.products(work.reader)
+        self._with_breaks, self._breaks = breaks.products(work.reader), breaks.Unresolved(work.reader)
         self._books: dict[date, dict[str, list[Held]]] = {}
         self._asked: Counter[date] = Counter()
         self._decided: set[str] = set()
@@ -128,7 +128,7 @@ class Decider:
                 record.guests = work.guests_of(code, first_expiry)
             self._add_the_eve(record, start, has_actions)
             if code in self._with_breaks:
-                record.breaks = breaks.select(work.reader_of(code), code)
+                record.breaks = self._breaks.of(work.reader_of(code), code)
         return found, first_expiry
 
     def _add_the_eve(self, record: Record, start: Start, has_actions: bool) -> None:
