@@ -20,9 +20,10 @@ class Aggregate(BaseAggregate[str]):
         _pending_events: list[Event]  # type: ignore[assignment]
 
     @classmethod
-    def replay(cls, stream: str, events: Sequence[Event] = ()) -> Self:
+    def replay(cls, stream: str, events: Sequence[Event] = (), version: int | None = None) -> Self:
+        """The stream's `version` is needed where events are left out."""
         self = cls.__new__(cls)
-        self._id, self._version = stream, len(events)
+        self._id, self._version = stream, len(events) if version is None else version
         self._pending_events = []
         self.begin()
         for event in events:

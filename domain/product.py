@@ -24,6 +24,7 @@ class Product(Aggregate):
         self.code = self.id.removeprefix(PREFIX)
         self.details = ProductDetails(self.code)
         self.order_deletions: dict[str, ev.OrdersAndQuotesDeleted] = {}
+        """By action. Commands read only those of the actions that they decide on."""
         self.closed: ev.ClosedToNewExpiries | None = None
         self.recodings: dict[str, ev.ProductRecoded] = {}
         self.was_recoded = False

@@ -19,6 +19,7 @@ from exday.projections import (
     inspection,
     pending,
     positions,
+    product_streams,
     proposals,
     recodings,
     retractions,
@@ -30,7 +31,7 @@ from exday.projections.verifications import VERIFICATIONS
 
 FEEDS: list[Feed] = [
     *series.FEEDS, *daily.FEEDS, *positions.FEEDS, *cash.FEEDS, *actions.FEEDS, *breaks.FEEDS, *recodings.FEEDS,
-    *closures.FEEDS, *action_keys.FEEDS, *proposals.FEEDS, *retractions.FEEDS,
+    *closures.FEEDS, *action_keys.FEEDS, *proposals.FEEDS, *retractions.FEEDS, *product_streams.FEEDS,
 ]  # fmt: skip
 TABLES = [*dict.fromkeys(table for table, _, _ in FEEDS), trail.COMMANDS]
 """Those whose rows each follow from one event."""

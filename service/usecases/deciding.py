@@ -6,7 +6,6 @@ from datetime import date
 from typing import Protocol
 
 from exday.domain import events as ev
-from exday.domain import product
 from exday.domain.action_state import ActionState
 from exday.domain.contracts import ProductDetails, product_of
 from exday.domain.deciding import past, product_data, reach
@@ -15,7 +14,6 @@ from exday.domain.deciding.decide import Decisions, decide
 from exday.domain.deciding.difference import Appended, Changed, Listed, difference
 from exday.domain.deciding.market import Market
 from exday.domain.notice import Notice, Source
-from exday.domain.product import Product
 from exday.domain.views import Held
 from exday.projections import breaks, daily, positions, records
 from exday.usecases import cum_days
@@ -85,7 +83,7 @@ class Decider:
             actions, circulars = self._actions.since(codes, start.series_from), list(index.circulars(start.series_from))
             wider, earlier = reach.with_ties(codes, start, actions, instructions, circulars)
             if (wider, earlier) == (codes, start):
-                found, first_expiry = self._records(sorted(codes), start, bool(actions), new)
+                found, first_expiry = self._records(sorted(codes), start, actions, new)
                 successors, noticed = {circular.code for circular in circulars}, self._actions.having_any(codes)
                 earlier = min(
                     reach.for_record(record, start, succeeds=code in successors, has_actions=code in noticed)
@@ -103,14 +101,14 @@ class Decider:
             codes, start = wider, earlier
 
     def _records(
-        self, codes: list[str], start: Start, has_actions: bool, new: Fact | None
+        self, codes: list[str], start: Start, actions: Sequence[ActionState], new: Fact | None
     ) -> tuple[dict[str, Record], date]:
         """With their series from the first expiry that can matter, which is the second answer."""
         work, found, named = self._work, dict[str, Record](), dict[str, records.Named]()
         for code in codes:
-            reader, stream = work.reader_of(code), work.product_stream(code)
-            found[code] = record = Record(Product.replay(product.PREFIX + code, [event for _, event in stream]))
-            record.facts += self._with_inherited(code, records.product_facts(reader, work.index, stream))
+            reader, stream = work.reader_of(code), work.product_stream(code, [s.id for s in actions if not s.applied])
+            found[code] = record = Record(stream.replay())
+            record.facts += self._with_inherited(code, records.product_facts(reader, work.index, stream.placed))
             named[code] = records.Named() if work.has_no_days(code) else records.fill(record, reader, work.index, start)
             if new and new.event.product == code:
                 record.facts.append(new)
@@ -120,7 +118,7 @@ class Decider:
             stated = past.first_expiry(fact for each in named.values() for fact in each.facts)
             first_expiry = min(start.day - DAY, work.index.all_delisted_before, stated)
         ids = {id for each in named.values() for id in each.ids}
-        has_actions = has_actions or bool(self._actions.having_any(codes))
+        has_actions = bool(actions or self._actions.having_any(codes))
         for code, record in found.items():
             record.series = work.series_of(code, first_expiry, [id for id in ids if product_of(id) == code])
         for code, record in found.items():
@@ -144,7 +142,7 @@ class Decider:
 
     def _product_facts(self, code: str, heirs: tuple[str, ...] = ()) -> list[Fact]:
         work = self._work
-        own = records.product_facts(work.reader_of(code), work.index, work.product_stream(code))
+        own = records.product_facts(work.reader_of(code), work.index, work.product_stream(code).placed)
         return self._with_inherited(code, own, heirs)
 
     def _with_inherited(self, code: str, facts: list[Fact], heirs: tuple[str, ...] = ()) -> list[Fact]:

@@ -21,8 +21,9 @@ from exday.domain.views import Action
 from exday.infrastructure.store.library.application import StoreApplication
 from exday.infrastructure.store.library.command import CommandApplication
 from exday.infrastructure.store.library.recorder import Recorder, refuse_write
-from exday.projections import actions, commands, journal, recodings, tasks
+from exday.projections import actions, commands, journal, product_streams, recodings, tasks
 from exday.projections.journal import JournalIndex
+from exday.projections.product_streams import ProductStream
 from exday.projections.reader import Reader
 from exday.usecases import Progress
 from exday.usecases.series_at_hand import SeriesAtHand
@@ -116,13 +117,13 @@ class Work:
         return self._repository.action(id)
 
     def product(self, code: str) -> Product:
-        return Product.replay(product.PREFIX + code, [event for _, event in self.product_stream(code)])
+        return self.product_stream(code).replay()
 
-    def product_stream(self, code: str) -> list[tuple[int, Event]]:
+    def product_stream(self, code: str, actions: Collection[str] = ()) -> ProductStream:
+        """Of its deletions of orders, it may have only those of these actions."""
         if self._is_known_to_be_empty(product.PREFIX + code):
-            return []
-        self.flush(code)
-        return self._repository.placed(product.PREFIX + code)
+            return ProductStream(code, [])
+        return product_streams.read(self.reader_of(code), code, actions)
 
     def has_no_days(self, code: str) -> bool:
         """Whether nothing was ever stated for a day of this product. It is known only for those that were expected."""

@@ -13,7 +13,7 @@ from exday import Exday
 from exday.projections import actions, commands, tasks
 from support import OTHER_ISIN, action, call, dividend, held, positions, series, terms
 
-YOUNG, OLD = 3, 15
+YOUNG, OLD = 2, 8
 
 
 def days(year):
@@ -70,7 +70,7 @@ def db(aged, tmp_path):
 
 
 def test_no_command_takes_more_steps_as_the_years_go_by(aged):
-    grown = {name: steps for name, steps in aged[1].items() if steps[-1] > steps[YOUNG] * 1.03}
+    grown = {name: steps for name, steps in aged[1].items() if steps[-1] > steps[YOUNG] * 1.01}
 
     assert grown == {}
 
@@ -95,11 +95,17 @@ def test_a_list_or_key_that_was_tampered_with_is_found_and_rebuilt(store, db, ch
     assert sql(db, f"SELECT * FROM {table}") == rows
 
 
-def test_an_action_is_found_under_its_present_notice_only(store):
+@pytest.fixture
+def empty(tmp_path):
+    with Exday(tmp_path / "empty.db") as opened:
+        yield opened
+
+
+def test_an_action_is_found_under_its_present_notice_only(empty):
     first, later = days(2026)[1], days(2027)[1]
-    store.announce(action(dividend("4.00"), "OLD", ex_date=first, company="Hermès", id="H"))
-    before = store.reader()
-    store.amend("H", action(dividend("4.00"), "NEW", ex_date=later, company="Société µ", id="H"))
+    empty.announce(action(dividend("4.00"), "OLD", ex_date=first, company="Hermès", id="H"))
+    before = empty.reader()
+    empty.amend("H", action(dividend("4.00"), "NEW", ex_date=later, company="Société µ", id="H"))
 
     def found(reader):
         states = actions.Actions(reader)
@@ -107,13 +113,13 @@ def test_an_action_is_found_under_its_present_notice_only(store):
         return [[state.id for state in each] for each in lists], states.with_actions(["OLD", "NEW"])
 
     assert found(before) == ([["H"], ["H"], ["H"], []], {"OLD"})
-    assert found(store.reader()) == ([[], [], [], ["H"]], {"NEW"})
-    store.cancel("H", reason="called off")
-    assert found(store.reader())[1] == set()
+    assert found(empty.reader()) == ([[], [], [], ["H"]], {"NEW"})
+    empty.cancel("H", reason="called off")
+    assert found(empty.reader())[1] == set()
 
 
-def test_changes_of_isin_are_followed_from_one_to_the_next(store):
-    store.announce(action(terms("redesignation", new_isin=OTHER_ISIN), "ONE", id="first"))
-    store.announce(action(terms("redesignation", new_isin="DE0007236101"), "TWO", isin=OTHER_ISIN, id="second"))
+def test_changes_of_isin_are_followed_from_one_to_the_next(empty):
+    empty.announce(action(terms("redesignation", new_isin=OTHER_ISIN), "ONE", id="first"))
+    empty.announce(action(terms("redesignation", new_isin="DE0007236101"), "TWO", isin=OTHER_ISIN, id="second"))
 
-    assert [state.id for state in actions.Actions(store.reader()).changes_of_isin(["TWO"])] == ["first", "second"]
+    assert [state.id for state in actions.Actions(empty.reader()).changes_of_isin(["TWO"])] == ["first", "second"]

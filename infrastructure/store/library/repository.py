@@ -9,7 +9,6 @@ from eventsourcing.persistence import EventStore
 from exday.domain import action
 from exday.domain.action import CorporateAction
 from exday.domain.contracts import id_range
-from exday.domain.events import Event
 from exday.domain.series import ContractSeries
 from exday.infrastructure.store import series_ids
 from exday.infrastructure.store.database import Row
@@ -30,10 +29,6 @@ class Repository(application.Repository[str]):
             return self.get(action.PREFIX + id)
         except application.AggregateNotFoundError:
             return CorporateAction.replay(action.PREFIX + id)
-
-    def placed(self, stream: str) -> list[tuple[int, Event]]:
-        """A stream's plain events, each with its position."""
-        return [(each.id, to_event(each.topic, each.state)) for each in self._recorder.select_events(stream)]
 
     def series_of(self, code: str) -> dict[str, ContractSeries]:
         """All of a product's series by id. It is several times as fast as `get` for each, and sets no timestamps."""

@@ -43,7 +43,7 @@ def _state_product(batch: Batch, details: ProductDetails) -> None:
         row = ev.ProductStated(day, code, details, batch.source, "undated")
     else:
         row = ev.ProductStated(work.today, code, details, batch.source, "always")
-    facts = records.product_facts(reader, work.index, work.product_stream(code))
+    facts = records.product_facts(reader, work.index, work.product_stream(code).placed)
     rows = [fact.event for fact in facts if isinstance(fact.event, ev.ProductStated)]
 
     def changes(on: date) -> bool:
