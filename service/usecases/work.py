@@ -116,8 +116,8 @@ class Work:
         self.flush()
         return self._repository.action(id)
 
-    def product(self, code: str) -> Product:
-        return self.product_stream(code).replay()
+    def product(self, code: str, actions: Collection[str] = ()) -> Product:
+        return self.product_stream(code, actions).replay()
 
     def product_stream(self, code: str, actions: Collection[str] = ()) -> ProductStream:
         """Of its deletions of orders, it may have only those of these actions."""

@@ -207,7 +207,8 @@ def _outcomes(work: Work, touched: Sequence[ActionState]) -> list[object]:
     found: list[object] = []
     for state in (work.states()[each.id] for each in touched):
         records = {
-            code: Record(work.product(code), work.series_ever_of(code, state.cum_day)) for code in state.adjusted
+            code: Record(work.product(code, [state.id]), work.series_ever_of(code, state.cum_day))
+            for code in state.adjusted
         }
         found += [state.status, state.notice, state.cum_day, state.margined]
         if state.fixed:
