@@ -101,7 +101,7 @@ class JournalIndex:
         self.closings = Days(reader, ev.DayClosed, getattr(self.earlier, "closings", {}))
         self._whole: dict[int, Statement | None] = {}
         self._circulars: dict[int, ev.SuccessorStated] = {}
-        self._successions: Dated | None = None
+        self._successions_since, self._successions = date.max, Dated()
 
     @property
     def closed_through(self) -> date:
@@ -140,10 +140,14 @@ class JournalIndex:
         return first == max((at for at in self.markets.on(day, also_undone=True) if at < position), default=None)
 
     def circulars(self, since: date) -> Iterator[ev.SuccessorStated]:
-        if self._successions is None:
-            sql = "SELECT day, position FROM closures WHERE type = ? AND position <= ? OR type = ? AND position <= ?"
-            rows = self._reader.query(sql, "SuccessorStated", self._reader.position, "SuccessorIntroduced", self.until)
+        if since < self._successions_since:
+            sql = (
+                "SELECT day, position FROM closures WHERE day >= ?"
+                " AND (type = 'SuccessorStated' AND +position <= ? OR type = 'SuccessorIntroduced' AND +position <= ?)"
+            )
+            rows = self._reader.query(f"{sql} ORDER BY +position", since.isoformat(), self._reader.position, self.until)
             self._successions = [(date.fromisoformat(day), at) for day, at in rows if self.retractions.stands(at)]
+            self._successions_since = since
         for at in (at for day, at in self._successions if day >= since):
             if at not in self._circulars:
                 event = cast(ev.SuccessorStated | ev.SuccessorIntroduced, self._reader.event(at))

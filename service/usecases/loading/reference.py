@@ -54,8 +54,8 @@ def _state_product(batch: Batch, details: ProductDetails) -> None:
         batch.state_again(row, twin, changes(day or BEGINNING.day) or changes(date.max), start)
     else:
         batch.state_new(row, start)
-    for state in work.states().values() if day and rows and changes(day) else ():
-        if state.stands and code in state.codes and day and state.ex_date < day and not changes(state.ex_date):
+    for state in work.states().between(date.min, day, [code]) if day and rows and changes(day) else ():
+        if state.stands and day and state.ex_date < day and not changes(state.ex_date):
             batch.warn(f"The new data of {code} hold from {day}, and so not for {state.id}. --date sets another day.")
 
 
