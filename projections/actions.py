@@ -244,6 +244,14 @@ class Actions(Mapping[str, ActionState]):
             fits = [s for s in called(whole=False) if any(plain in keys.plain(name) for name in keys.names(s))]
         return [state for state in fits if state.status != "cancelled"] or fits
 
+    def find(self, text: str) -> ActionState:
+        fits = self.fitting(text)
+        if len(fits) == 1:
+            return fits[0]
+        if fits:
+            raise NotFound(f"{text!r} fits several actions: {', '.join(s.id for s in fits)}.", "Name one by its id.")
+        raise NotFound(f"No action fits {text!r}.", "`exday actions` lists them, and `exday announce` records one.")
+
 
 def _can_be_stored(text: str) -> bool:
     """What a user types may be no text that a database takes."""
@@ -261,12 +269,7 @@ def on_record(states: Mapping[str, ActionState]) -> list[ActionState]:
 
 
 def find(states: Actions, text: str) -> ActionState:
-    fits = states.fitting(text)
-    if len(fits) == 1:
-        return fits[0]
-    if fits:
-        raise NotFound(f"{text!r} fits several actions: {', '.join(s.id for s in fits)}.", "Name one by its id.")
-    raise NotFound(f"No action fits {text!r}.", "`exday actions` lists them, and `exday announce` records one.")
+    return states.find(text)
 
 
 def notices_naming(reader: Reader, codes: Collection[str], after: int) -> Iterator[tuple[int, str]]:

@@ -11,7 +11,7 @@ from exday.domain.events import EVENTS
 from exday.domain.views import LoggedEvent
 from exday.infrastructure.store.database import Database, require_within
 from exday.projections import trail
-from exday.projections.actions import action_states, find, notices_naming
+from exday.projections.actions import action_states, notices_naming
 from exday.projections.reader import Reader
 
 END = "CommandCompleted"
@@ -51,7 +51,7 @@ class Selection:
         if unknown := [name for name in self._types if name not in EVENTS]:
             raise BadInput(f"There is no event type {unknown[0]!r}.", f"The types are {', '.join(sorted(EVENTS))}.")
         self._products = {code.upper() for code in _names(products)}
-        self._actions = {find(action_states(Reader.at(database)), text).id for text in _names(actions)}
+        self._actions = {action_states(Reader.at(database)).find(text).id for text in _names(actions)}
         self._named_at: dict[str, int] = {}
         """By action, the position of its first notice that names one of the products."""
         self._notices_read = 0

@@ -107,7 +107,7 @@ class Work:
         return self._index
 
     def find(self, text: str) -> str:
-        return actions.find(self.states(), text).id
+        return self.states().find(text).id
 
     def action_view(self, id: str) -> Action:
         return tasks.action_view(self.reader, self.states()[id])

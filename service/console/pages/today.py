@@ -42,8 +42,7 @@ async def find(request: Request, q: str = "") -> Response:
             return at.to("/products/", code)
         if text and next(positions.accounts(reader, text), None) == text:
             return at.to("/account", name=text)
-        states = actions.action_states(reader)
-        if fits := states.fitting(text):
+        if fits := actions.action_states(reader).fitting(text):
             return at.to("/actions/", max(fits, key=lambda state: state.sequence).id)
         raise NotFound(f"Nothing fits {text!r}.", "Give a company, an ISIN, a product, a series' id or an account.")
 
