@@ -32,7 +32,7 @@ LEAST_ROLE = {
     "approver": "POST /v1/proposals/{id}/approve, POST /proposals/{id}/approve",
     "admin": """POST /v1/rebuild, GET /v1/copy, GET /v1/tokens, POST /v1/tokens, POST /v1/tokens/{id}/revoke,
         POST /v1/four-eyes, GET /access, POST /access/tokens, POST /access/tokens/{id}/revoke,
-        POST /access/four-eyes""",
+        POST /access/four-eyes, POST /v1/upgrade""",
 }
 ROLES = list(LEAST_ROLE)
 GUARDED = {route: role for role, routes in LEAST_ROLE.items() for route in re.split(r",\s+", routes)}

@@ -17,9 +17,8 @@ def accept(work: Work, id: str, note: str, adopt: bool) -> Break:
     found = find(work, id)
     if found.status == "open" or (adopt and found.status == "accepted"):
         if adopt:
-            require_adoptable(
-                found, work.series_ever_of(found.product, min([found.date, *(d.key.expiry for d in found.differences)]))
-            )
+            expiries = (each.key.expiry or found.date for each in found.differences)
+            require_adoptable(found, work.series_ever_of(found.product, min([found.date, *expiries])))
             work.touch(found.product, Start(found.date))
         how = BreakCleared(found.date, found.product, "adopted" if adopt else "accepted", note)
         work.append(BREAK + found.id, how)
