@@ -43,7 +43,7 @@ def _state_product(batch: Batch, details: ProductDetails) -> None:
         row = ev.ProductStated(day, code, details, batch.source, "undated")
     else:
         row = ev.ProductStated(work.today, code, details, batch.source, "always")
-    facts = records.product_facts(reader, work.index, work.product_stream(code))
+    facts = records.product_facts(reader, work.index, work.product_stream(code).placed)
     rows = [fact.event for fact in facts if isinstance(fact.event, ev.ProductStated)]
 
     def changes(on: date) -> bool:
@@ -54,8 +54,8 @@ def _state_product(batch: Batch, details: ProductDetails) -> None:
         batch.state_again(row, twin, changes(day or BEGINNING.day) or changes(date.max), start)
     else:
         batch.state_new(row, start)
-    for state in work.states().values() if day and rows and changes(day) else ():
-        if state.stands and code in state.codes and day and state.ex_date < day and not changes(state.ex_date):
+    for state in work.states().between(date.min, day, [code]) if day and rows and changes(day) else ():
+        if state.stands and day and state.ex_date < day and not changes(state.ex_date):
             batch.warn(f"The new data of {code} hold from {day}, and so not for {state.id}. --date sets another day.")
 
 
