@@ -1,6 +1,6 @@
-"""Builds an aged store and a young one by real commands: `python -m benchmarks.aged --keep FOLDER`.
+"""Builds an aged store and a young one, by real commands: `python -m benchmarks build --keep FOLDER`.
 
-The young store has only the last month of the aged one's market. So the same series, positions and actions live in
+The young store has only the last weeks of the aged one's market. So the same series, positions and actions live in
 both, and the same files can go into both from then on.
 """
 
@@ -12,16 +12,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter, process_time
 from typing import NamedTuple
+from zlib import crc32
 
-import click
-
-from benchmarks.years import AgingMarket
+from benchmarks import years
+from benchmarks.years import DAYS_A_YEAR, Action, AgingMarket
 from exday import Exday
 from exday.cli.main import RARELY
 
 LAST_DAY = date(2026, 3, 31)
 YEARS, PRODUCTS, ACTIONS_A_YEAR = 10.0, 20, 400
-MONTH = timedelta(30)
+YOUNG = timedelta(18)
+"""So that the young store is still in its first month after the evenings that are timed."""
 RUN_UP = timedelta(120)
 """The market runs for so long before the first load, so that it has its lasting size by then."""
 
@@ -33,9 +34,16 @@ class Plan(NamedTuple):
     products: int
     actions: int
 
+    def __str__(self) -> str:
+        return f"{self.years:g} years, {self.products} products and {self.actions:,} actions"
+
     @property
     def first_day(self) -> date:
         return LAST_DAY - timedelta(round(self.years * 365.25))
+
+    @property
+    def trading_days(self) -> float:
+        return self.years * DAYS_A_YEAR
 
     def market_on(self, day: date) -> AgingMarket:
         market = AgingMarket(self.first_day - RUN_UP, products=self.products, actions_a_year=self.actions / self.years)
@@ -47,15 +55,18 @@ class Plan(NamedTuple):
 def built(plan: Plan, folder: Path) -> tuple[Path, Path]:
     """The aged store and the young one. Those that the folder has from the same plan are used again."""
     stores, note = (folder / "aged.db", folder / "young.db"), folder / "plan.json"
-    if note.exists() and json.loads(note.read_text()) == plan._asdict():
+    wanted = {**plan._asdict(), "market": crc32(Path(years.__file__).read_bytes())}
+    if note.exists() and json.loads(note.read_text()) == wanted:
         return stores
     if any(store.exists() for store in stores):
         raise SystemExit(f"{folder} has stores of another plan, or unfinished ones. Empty it, or name another folder.")
     folder.mkdir(parents=True, exist_ok=True)
+    usual = gc.get_threshold()
     gc.set_threshold(*RARELY)  # as the command line does
-    for store, first_day in zip(stores, (plan.first_day, max(plan.first_day, LAST_DAY - MONTH)), strict=True):
+    for store, first_day in zip(stores, (plan.first_day, max(plan.first_day, LAST_DAY - YOUNG)), strict=True):
         _build(store, plan.market_on(first_day))
-    note.write_text(json.dumps(plan._asdict()))
+    gc.set_threshold(*usual)
+    note.write_text(json.dumps(wanted))
     return stores
 
 
@@ -77,8 +88,12 @@ def _build(path: Path, market: AgingMarket) -> None:
                     file=sys.stderr,
                 )
                 used, days = process_time(), 0
-        if breaks := store.breaks():
-            raise SystemExit(f"The store and the market disagree: {breaks[0].detail}")
+        require_no_breaks(store)
+
+
+def require_no_breaks(store: Exday) -> None:
+    if breaks := store.breaks():
+        raise SystemExit(f"The store and the market disagree: {breaks[0].detail}")
 
 
 def evening(store: Exday, market: AgingMarket, *, first: bool = False) -> None:
@@ -88,11 +103,15 @@ def evening(store: Exday, market: AgingMarket, *, first: bool = False) -> None:
         if not first:
             follow_up(store, market, folder)
         loaded = store.load(market.settlement_file(folder), market.book_file(folder))
-        for action in market.open if first else market.announced:
-            store.announce(action.file(folder, mistyped=action.mistyped))
+        announce(store, market.open if first else market.announced, folder)
         closed = store.close_day(market.day)
     if trouble := [*(warning for file in loaded for warning in file.warnings), *closed.waiting]:
         raise SystemExit(f"The evening of {market.day} did not go smoothly: {trouble[0]}")
+
+
+def announce(store: Exday, actions: list[Action], folder: Path) -> None:
+    for action in actions:
+        store.announce(action.file(folder, mistyped=action.mistyped))
 
 
 def follow_up(store: Exday, market: AgingMarket, folder: Path) -> None:
@@ -102,17 +121,3 @@ def follow_up(store: Exday, market: AgingMarket, folder: Path) -> None:
             store.correct(action.id, action.file(folder), reason="The terms were mistyped.")
         if action.future:
             store.successor(action.future, code=action.successor, on=market.day)
-
-
-@click.command()
-@click.option("--keep", required=True, type=Path, metavar="FOLDER", help="Where aged.db and young.db go.")
-@click.option("--years", default=YEARS, show_default=True)
-@click.option("--products", default=PRODUCTS, show_default=True, help="Half are options and half are futures.")
-@click.option("--actions", type=int, help=f"In all the years. Default: {ACTIONS_A_YEAR} a year.")
-def main(keep: Path, years: float, products: int, actions: int | None) -> None:
-    """Build an aged store and a young one, and print how long an evening takes in each month."""
-    built(Plan(years, products, round(ACTIONS_A_YEAR * years) if actions is None else actions), keep)
-
-
-if __name__ == "__main__":
-    main()

@@ -74,15 +74,19 @@ class Market(NamedTuple):
     def times(self, copies: int) -> Self:
         return self._replace(products={f"{c}_{n}": p for n in range(copies) for c, p in self.products.items()})
 
-    def next_day(self) -> Self:
-        """Every price moves, each hundredth product gets a new strike, and what expires returns 40 years on."""
+    def next_day(self, percent_changing: int = 1) -> Self:
+        """Every price moves. An option that changes swaps a strike for a new one, and a future gains an expiry."""
         day = self.day + timedelta(3 if self.day.weekday() == 4 else 1)
         products = {}
         for number, (code, (currency, expiries)) in enumerate(self.products.items()):
-            later = [e._replace(day=e.day.replace(e.day.year + 40)) if e.day < day else e for e in expiries]
-            if number % 100 == day.toordinal() % 100 and code not in HERMES and later[-1].series[0][RIGHT]:
-                later[-1] = later[-1]._replace(series=[*later[-1].series, _line("C", day.toordinal())])
-            products[code] = currency, later
+            living = [expiry for expiry in expiries if expiry.day >= day]
+            if living and (number + day.toordinal()) % 100 < percent_changing:
+                last = max(living)
+                if last.series[0][RIGHT]:
+                    living[living.index(last)] = last._replace(series=[*last.series[1:], _line("C", day.toordinal())])
+                else:
+                    living.append(last._replace(day=last.day + timedelta(28)))
+            products[code] = currency, living
         return type(self)(day, products)
 
     def settlement_file(self, path: Path) -> Path:

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from benchmarks.cases import Bench, slower
+from benchmarks.bench import Bench
 from benchmarks.market import Market
-from benchmarks.timing import EXDAY, Cost, Line, exday
+from benchmarks.report import Line, heading, times_as_long
+from benchmarks.timing import EXDAY, Cost, exday
 
 
 def against(bench: Bench, other: str) -> Iterator[Line]:
-    """Each program works on stores of its own making. The best round counts, since a shared machine only ever adds."""
+    """Each program works on stores of its own making."""
     folder, option, tomorrow = bench.folder, Market.of_one_option(bench.series), bench.market.next_day()
     first, second = (m.settlement_file(folder / f"{m.day}.txt") for m in (bench.market, tomorrow))
     listed, action = option.settlement_file(folder / "option.txt"), option.action_file(folder / "large.json", "OPT")
@@ -17,8 +18,8 @@ def against(bench: Bench, other: str) -> Iterator[Line]:
     stories: list[list[tuple[str, tuple[object, ...]]]] = [
         [
             ("`load` of the market", ("load", first)),
-            ("the next day's file", ("load", second)),
-            (f"a book of {bench.book // 10:,} positions", ("load", book)),
+            ("The next day's file", ("load", second)),
+            (f"A book of {bench.book // 10:,} positions", ("load", book)),
         ],
         [("", ("load", listed)), (f"`run` on {bench.series:,} series", ("run", action))],
         [
@@ -35,6 +36,6 @@ def against(bench: Bench, other: str) -> Iterator[Line]:
             with bench.stores.new() as db:
                 for work, arguments in story:
                     costs[work, program].append(exday(db, *arguments, program=program))
+    yield heading("Time, over that of the other exday")
     for work in (work for story in stories for work, _ in story if work):
-        ours, theirs = (min(costs[work, program], key=lambda cost: cost.seconds) for program in (EXDAY, other))
-        yield slower(f"{work}, against the other exday", ours, theirs, None)
+        yield times_as_long(work, zip(costs[work, EXDAY], costs[work, other], strict=True))

@@ -5,6 +5,7 @@ import subprocess
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from http.client import HTTPConnection
 from itertools import cycle, islice
 from random import Random
@@ -12,9 +13,10 @@ from statistics import quantiles
 from time import perf_counter, sleep
 from urllib.parse import urlsplit
 
-from benchmarks.cases import Bench
+from benchmarks.bench import Bench
 from benchmarks.market import HERMES, Market
-from benchmarks.timing import EXDAY, Line, exday
+from benchmarks.report import Line, heading, times_as_long
+from benchmarks.timing import EXDAY, Cost, exday
 from exday import Exday
 
 READERS = 20
@@ -39,6 +41,22 @@ class Client:
         return perf_counter() - began
 
 
+@contextmanager
+def serving(db: str) -> Iterator[Callable[[], Client]]:
+    """A server with one worker, and the way to connect to it as an operator."""
+    with Exday(db) as store:
+        headers = {"Authorization": f"Bearer {store.create_token('operator').token}"}
+        headers |= {"Cookie": f"exday_session={store.admit('session')}", "Content-Type": "application/json"}
+    command = [EXDAY, "serve", "--db", db, "--port", "0", "--format", "json", "--rate-limit", "1000000"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+        try:
+            assert server.stdout
+            address = json.loads(server.stdout.readline())["address"]
+            yield lambda: Client(address, headers)
+        finally:
+            server.terminate()
+
+
 def service(bench: Bench) -> Iterator[Line]:
     large = Market.of_one_option(bench.series)._replace(day=bench.market.day)
     with bench.stores.new(bench.whole) as db:
@@ -47,17 +65,9 @@ def service(bench: Bench) -> Iterator[Line]:
         both = bench.market._replace(products=bench.market.products | large.products)
         exday(db, "load", both.settlement_file(bench.folder / "day.txt"))
         exday(db, "announce", large.action_file(bench.folder / "large.json", "OPT"))
-        with Exday(db) as store:
-            headers = {"Authorization": f"Bearer {store.create_token('operator').token}"}
-            headers |= {"Cookie": f"exday_session={store.admit('session')}", "Content-Type": "application/json"}
-        command = [EXDAY, "serve", "--db", db, "--port", "0", "--format", "json", "--rate-limit", "1000000"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
-            try:
-                assert server.stdout
-                address = json.loads(server.stdout.readline())["address"]
-                yield from _measure(lambda: Client(address, headers), 20 * bench.scale)
-            finally:
-                server.terminate()
+        with serving(db) as connect:
+            yield heading(f"p95 of {READERS} readers during a large adjustment, over that at rest")
+            yield from _measure(connect, 20 * bench.scale)
 
 
 def _measure(connect: Callable[[], Client], seconds: float) -> Iterator[Line]:
@@ -73,10 +83,7 @@ def _measure(connect: Callable[[], Client], seconds: float) -> Iterator[Line]:
         at_rest, busy = (_read(connect, pause, meanwhile) for meanwhile in (lambda: sleep(seconds), adjusting))
         for kind in PATHS:
             during, before = (quantiles(times[kind], n=20, method="inclusive")[-1] for times in (busy, at_rest))
-            work = f"p95 of the {kind} for {READERS} readers {who}, during an adjustment against at rest"
-            yield Line(
-                work, f"{during * 1000:.0f} ms of {len(busy[kind]):,}", f"{before * 1000:.0f} ms", during / before
-            )
+            yield times_as_long(f"The {kind}, for readers {who}", [(Cost(during), Cost(before))])
 
 
 def _read(connect: Callable[[], Client], pause: float, meanwhile: Callable[[], None]) -> Times:

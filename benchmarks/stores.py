@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 
 import psycopg
 
+from benchmarks.timing import Cost
 from exday.infrastructure.store.database import connect
 from exday.projections.follower import STORE_TABLES
 
@@ -31,14 +32,18 @@ class SQLiteStores:
         path = self._folder / f"{uuid.uuid4().hex}.db"
         if like:
             shutil.copyfile(like, path)
-            os.sync()  # or the command's own fsync would pay for the copy
+            self.settle(str(path))  # or the command's own fsync would pay for the copy
         yield str(path)
         path.unlink(missing_ok=True)
+
+    def settle(self, db: str) -> None:
+        """Finish what filling it has left to be done in the background."""
+        os.sync()
 
     def bytes(self, db: str) -> int:
         return Path(db).stat().st_size
 
-    def floor(self, rows: int) -> float:
+    def floor(self, rows: int) -> Cost:
         with self.new() as db:
             began = perf_counter()
             with closing(sqlite3.connect(db)) as raw:
@@ -46,7 +51,7 @@ class SQLiteStores:
                 raw.execute("CREATE TABLE raw (position INTEGER PRIMARY KEY, data TEXT)")
                 raw.executemany("INSERT INTO raw VALUES (?, ?)", ((n, ROW) for n in range(rows)))
                 raw.commit()
-            return perf_counter() - began
+            return Cost(perf_counter() - began)
 
 
 class PostgresStores:
@@ -64,11 +69,17 @@ class PostgresStores:
             yield urlsplit(self._url)._replace(path=f"/{name}").geturl()
             server.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
+    def settle(self, db: str) -> None:
+        """What autovacuum would have done over the years."""
+        with psycopg.connect(db, autocommit=True) as server:
+            server.execute("VACUUM ANALYZE")
+            server.execute("CHECKPOINT")
+
     def bytes(self, db: str) -> int:
         with psycopg.connect(db) as server:
             return int(server.execute("SELECT pg_database_size(current_database())").fetchall()[0][0])
 
-    def floor(self, rows: int) -> float:
+    def floor(self, rows: int) -> Cost:
         with self.new() as db:
             began = perf_counter()
             with psycopg.connect(db) as raw:
@@ -76,16 +87,13 @@ class PostgresStores:
                 with raw.cursor().copy("COPY raw FROM STDIN") as copy:
                     for n in range(rows):
                         copy.write_row((n, ROW))
-            return perf_counter() - began
+            return Cost(perf_counter() - began)
 
 
 Stores = SQLiteStores | PostgresStores
 
 
-def rows_in(db: str) -> tuple[int, int]:
-    """Of the log, and of all other tables."""
+def rows_in(db: str) -> int:
     with closing(connect(db)) as database:
-        log, *others = (
-            database.query(f"SELECT count(*) FROM {name}")[0][0] for name in ["log", *(t.name for t in STORE_TABLES)]
-        )
-    return log, sum(others)
+        names = "log", *(table.name for table in STORE_TABLES)
+        return sum(database.query(f"SELECT count(*) FROM {name}")[0][0] for name in names)

@@ -1,10 +1,9 @@
-"""Timing whole processes, and the lines of the report."""
+"""Timing whole processes."""
 
 import subprocess
 import sys
 import sysconfig
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
 EXDAY = str(Path(sysconfig.get_path("scripts")) / "exday")
@@ -21,7 +20,10 @@ sys.exit(code)
 
 class Cost(NamedTuple):
     seconds: float
-    megabytes: float
+    megabytes: float = 0
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s" if self.seconds >= 1 else f"{self.seconds * 1000:.0f} ms"
 
 
 def timed(*command: object) -> Cost:
@@ -34,24 +36,3 @@ def timed(*command: object) -> Cost:
 
 def exday(db: str, *arguments: object, program: str = EXDAY) -> Cost:
     return timed(program, *arguments, "--db", db, "--format", "json")
-
-
-def typical(costs: list[Cost]) -> Cost:
-    return Cost(median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
-
-
-class Line(NamedTuple):
-    """`ratio` is to be `at_least` or `at_most` the target, where there is one."""
-
-    work: str
-    measured: str
-    against: str
-    ratio: float
-    at_least: float | None = None
-    at_most: float | None = None
-
-    def __str__(self) -> str:
-        met = (self.at_least or 0) <= self.ratio <= (self.at_most or self.ratio)
-        target = f"≥ {self.at_least:g}" if self.at_least else f"≤ {self.at_most:.3g}" if self.at_most else ""
-        verdict = target if met else f"{target} **missed**"
-        return f"| {self.work} | {self.measured} | {self.against} | {self.ratio:.2f} | {verdict} |"

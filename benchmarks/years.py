@@ -23,7 +23,7 @@ NOTICE_DAYS = 15
 """An action is announced so many trading days ahead."""
 MISTYPED_EVERY = 40
 ACCOUNTS = "A1", "A2", "A3", "A4", "A5"
-WEEKLY_EXPIRIES, MONTHLY_EXPIRIES, STRIKES = 3, 3, 7
+WEEKLY_EXPIRIES, MONTHLY_EXPIRIES, STRIKES = 2, 2, 7
 STANDARD_SIZE = Decimal(100)
 TERMS = [
     {"kind": "special_dividend", "currency": "EUR", "special_dividend": "2.00"},

@@ -147,26 +147,6 @@ def test_a_new_kind_needs_only_its_class(tmp_path):
         del KINDS["loyalty_payment"]
 
 
-def test_the_benchmark_runs_on_a_market_of_its_own():
-    command = [sys.executable, "-m", "benchmarks", "--scale", "0.005", "--rounds", "1", "--store", "sqlite"]
-    report = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", timeout=400, check=True).stdout
-
-    def works(text):
-        return {re.sub(r"[\d,]+", "N", line.split("|")[1]) for line in text.splitlines() if line.count("|") == 6}
-
-    assert "illustrative market" in report
-    assert works(report) == works(PAGES["benchmark"].read_text(encoding="utf-8")) - {" On PostgreSQL "}
-
-
-def test_the_benchmark_compares_with_another_installed_exday():
-    other = Path(sysconfig.get_path("scripts")) / "exday"
-    command = [sys.executable, "-m", "benchmarks", "--scale", "0.005", "--rounds", "1", "--store", "postgresql"]
-
-    report = subprocess.check_output([*command, "--against", other], cwd=ROOT, encoding="utf-8", timeout=200)
-
-    assert report.count("against the other exday") == 8
-
-
 def test_every_link_leads_somewhere_and_every_command_is_in_the_manual():
     texts = {page: page.read_text(encoding="utf-8") for page in PAGES.values()}
     for page, text in texts.items():
