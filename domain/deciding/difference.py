@@ -139,7 +139,8 @@ def _lives(market: Market) -> Iterator[Write]:
     recorded, contracts = market.record.series, market.own()
     yield Changed([series for id, series in recorded.items() if series_changes.align_life(series, contracts.get(id))])
     if market.record.product.was_recoded:
-        yield Changed([series for series in recorded.values() if _leave_other_codes_actions(market, series)])
+        recent = (series for series in recorded.values() if series.listing.expiry >= market.case.first_expiry)
+        yield Changed([series for series in recent if _leave_other_codes_actions(market, series)])
     for state in market.actions:
         if not state.applied and state.id not in market.case.instructions:
             living = [series for series in market.all_recorded() if series.lives_on(state.cum_day)]

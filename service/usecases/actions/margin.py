@@ -11,6 +11,7 @@ from exday.domain.doubts.margins import of_margin
 from exday.domain.events import MarginDoubted, PricesRecorded
 from exday.domain.series import ContractSeries
 from exday.projections import breaks, daily
+from exday.projections.actions import in_order
 from exday.usecases import deciding
 from exday.usecases.actions import confirmation
 from exday.usecases.work import Work
@@ -54,7 +55,7 @@ def _doubts(work: Work, state: ActionState, code: str) -> list[Doubt]:
 
 def _adjusted(work: Work, state: ActionState, code: str) -> tuple[list[ContractSeries], PricesRecorded | None]:
     """The series, and the ex-date's prices. Those are under a new code, if another action of that day gives one."""
-    steps = ((each, each.adjustment(state.id)) for each in work.series_ever_of(code).values())
+    steps = ((each, each.adjustment(state.id)) for each in work.series_ever_of(code, state.cum_day).values())
     series = [each for each, step in steps if step and step.product == code]
     priced = series[0].product_on(state.ex_date) if series else code
     return series, daily.of_day(work.reader, priced, PricesRecorded, state.ex_date)
@@ -69,7 +70,7 @@ def _book(work: Work, state: ActionState, code: str) -> str | None:
 
 def book_again(work: Work, booked: Collection[tuple[date, str]]) -> None:
     """After a change to their actions, book anew each of these days and products."""
-    for state in work.states().values():
+    for state in in_order(state for day, code in booked for state in work.states().between(day, day, [code])):
         for code in sorted({*state.margin_due, *state.margined}):
             if (state.ex_date, code) in booked:
                 book(work, state, code)
@@ -84,6 +85,6 @@ def reopen(work: Work, state: ActionState, code: str) -> None:
 
 
 def _review_breaks(work: Work, state: ActionState, code: str) -> None:
-    if code in breaks.products(work.reader):
+    if breaks.ever_on(work.reader, code):
         deciding.touch_action(work, [state])
         deciding.settle(work, state.id)
