@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from itertools import chain, zip_longest
+from typing import Any, NamedTuple, Self
 
 from exday.domain.contracts import Right, Settlement, Style
 from exday.domain.errors import BadInput
@@ -21,7 +22,6 @@ _OPENING = re.compile(
 )
 """A product line, then an expiry line. The group is the delimiter."""
 _NUMBER = re.compile(rf"(-?[0-9]{{1,{MAX_DIGITS}}})(?:\.([0-9]{{1,{MAX_DIGITS}}}))?").fullmatch
-_SERIES_FIELDS = 12
 _SERIES_PRICE = re.compile(r"\n(S;" + r"[^;\n]*+;" * 9 + r")([^;\n]*+);[^\n]*+")
 _EXPIRY_CLOSE = re.compile(r"\n(E;" + r"[^;\n]*+;" * 5 + r")([^;\n]*+)[^\n]*+")
 """Each has a line's fields before the figure, and the figure. What follows it is not read."""
@@ -30,10 +30,12 @@ _SURPLUS = re.compile(r"^(?:E(?:;[^;\n]*+){6}|S;[CP](?:;[^;\n]*+){11}|S;(?:;[^;\
 _WIDER_PRODUCT = re.compile(r"^P(?:;[^;\n]*+){5};[; ]*+[^;\s]", re.MULTILINE)
 _SAMPLE = 20_000
 _OTHER_LAYOUT = "exday knows the settlement file only as it was in 2015. Give these prices as a series table."
+_NO_EXPIRY = "The series has no expiry line above it."
+_NO_OPTION = "An option needs a strike above 0 and a price that is not negative."
 
 _Block = tuple[int, int, int]
 """Where a product's lines start and end in the text, and the number of the first."""
-_Traits = tuple[Right | None, int, bool, Style | None, Settlement | None, Decimal]
+_Contract = tuple[Right | None, Decimal | None, int, bool, Style | None, Settlement | None, Decimal]
 
 
 def is_settlement_file(text: str) -> bool:
@@ -121,23 +123,39 @@ def _blocks(name: str, text: str, end: int) -> dict[str, list[_Block]]:
     return blocks
 
 
+class _Lines(NamedTuple):
+    """A block, cut at its series' prices. `rest` has in turn any other lines, and a series' fields before its price."""
+
+    first: int
+    rest: list[str]
+    prices: list[str]
+
+    @classmethod
+    def of(cls, block: str, first: int) -> Self:
+        parts = _SERIES_PRICE.split(block)
+        prices = parts[2::3]
+        del parts[2::3]
+        return cls(first, parts, prices)
+
+
 class _Parser:
     """One pass over the file. After a fault it yields no more, but reads on to report them all."""
 
     def __init__(self, name: str, text: str, day: date) -> None:
         self._text, self._day = text, day
         self._faults = Faults(name)
-        self._amounts, self._traits, self._expiries = Memo(_amount), Memo(_traits), Memo(_expiry)
+        self._amounts, self._contracts, self._expiries = Memo(_amount), Memo(_contract), Memo(_expiry)
 
     def days(self, blocks: dict[str, list[_Block]], take: Callable[[Quotes], bool] | None) -> Iterator[ProductDay]:
         for code, places in blocks.items():
-            quotes = self._quotes(code, places) if take else None
+            pieces = [_Lines.of(self._text[start:stop], first) for start, stop, first in places]
+            quotes = self._quotes(code, pieces) if take else None
             if take and quotes and not self._faults and take(quotes):
                 continue
             product = ProductDay(code, self._day, None, None, [])
             closes: set[Decimal | None] = set()
-            for block in places:
-                self._read(block, product, closes)
+            for lines in pieces:
+                self._read(lines, product, closes)
             product.close = _agreed(closes)
             if quotes and (quotes.close, quotes.prices) == (product.close, [row.price for row in product.rows]):
                 product.quotes = quotes
@@ -145,12 +163,10 @@ class _Parser:
                 yield product
         self._faults.refuse_if_any()
 
-    def _quotes(self, code: str, places: list[_Block]) -> Quotes | None:
+    def _quotes(self, code: str, pieces: list[_Lines]) -> Quotes | None:
         """None wherever a price needs a second look: one that is empty, negative or no number."""
-        series = _SERIES_PRICE.split("".join(self._text[start:stop] for start, stop, _ in places))
-        prices = series[2::3]
-        del series[2::3]
-        expiries = _EXPIRY_CLOSE.split("\n".join(series))
+        prices = [*chain.from_iterable(lines.prices for lines in pieces)]
+        expiries = _EXPIRY_CLOSE.split("".join("\n".join(lines.rest) for lines in pieces))
         closes = {close.rstrip() for close in expiries[2::3]}
         del expiries[2::3]
         if "" in prices or "-" in "".join(prices):
@@ -161,35 +177,47 @@ class _Parser:
         except Fault:
             return None
 
-    def _read(self, block: _Block, product: ProductDay, closes: set[Decimal | None]) -> None:
-        start, stop, first = block
-        amounts, traits, add = self._amounts, self._traits, product.rows.append
+    def _read(self, lines: _Lines, product: ProductDay, closes: set[Decimal | None]) -> None:
+        amounts, contracts, add = self._amounts, self._contracts, product.rows.append
         expiry: date | None = None
-        for line, record in enumerate(self._text[start:stop].split("\n"), first):
-            f = record.split(";", _SERIES_FIELDS)
+        line = lines.first
+        for above, contract, price in zip_longest(lines.rest[::2], lines.rest[1::2], lines.prices):
+            if above:
+                expiry = self._read_others(above, line, expiry, product, closes)
+                line += above.count("\n")
+            if contract is None:
+                return
+            line += 1
             try:
-                if f[0] == "S" and len(f) >= _SERIES_FIELDS and expiry:
-                    right, version, flex, style, settlement, size = traits[f[1], f[3], f[9], f[7], f[6], f[5]]
-                    strike, price = amounts[f[2]], amounts[f[10]]
-                    if right is None:
-                        if strike:
-                            raise Fault("The series has a strike but is neither a call nor a put.", _AGAIN)
-                        strike = None
-                    elif not strike or "-" in f[2] or "-" in f[10]:
-                        raise Fault("An option needs a strike above 0 and a price that is not negative.", _AGAIN)
-                    add(SeriesRow(line, expiry, right, strike, version, flex, style, settlement, size, price))
-                elif f[0] == "E" and len(f) >= 7:
+                if not expiry:
+                    raise Fault(_NO_EXPIRY, _AGAIN)
+                right, strike, version, flex, style, settlement, size = contracts[contract]
+                add(SeriesRow(line, expiry, right, strike, version, flex, style, settlement, size, amounts[price]))
+                if right and "-" in price:
+                    raise Fault(_NO_OPTION, _AGAIN)
+            except Fault as fault:
+                self._faults.add(line, Fault(fault.cause, _AGAIN))
+
+    def _read_others(
+        self, text: str, first: int, expiry: date | None, product: ProductDay, closes: set[Decimal | None]
+    ) -> date | None:
+        """Lines that are no whole series. The answer is the expiry of the series below them."""
+        for line, record in enumerate(text.split("\n"), first):
+            f = record.split(";")
+            try:
+                if f[0] == "E" and len(f) >= 7:
                     expiry = date.max  # if this line is bad, its series are not to blame
                     expiry = self._expiries[f[3], f[4], f[5]]
-                    closes.add(amounts[f[6].rstrip()])
+                    closes.add(self._amounts[f[6].rstrip()])
                 elif f[0] == "P" and len(f) >= 5:
                     _name_product(product, f)
                 elif f[0] == "S" and not expiry:
-                    raise Fault("The series has no expiry line above it.", _AGAIN)
+                    raise Fault(_NO_EXPIRY, _AGAIN)
                 elif record.strip(" ;\r"):
                     raise Fault(f"{quoted(record.strip())} is not a whole product, expiry or series line.", _AGAIN)
             except Fault as fault:
                 self._faults.add(line, Fault(fault.cause, _AGAIN))
+        return expiry
 
 
 def _agreed(closes: set[Decimal | None]) -> Decimal | None:
@@ -213,9 +241,9 @@ def _amount(field: str, places: int = 2) -> Decimal | None:
     return None
 
 
-def _traits(fields: tuple[str, str, str, str, str, str]) -> _Traits:
-    """The fields that few series differ in, read together."""
-    right, version, flex, style, settlement, size = fields
+def _contract(fields: str) -> _Contract:
+    """A series line up to its price. A whole market has only some thousands that differ."""
+    _, right, strike, version, _, size, settlement, style, _, flex, _ = fields.split(";")
     shares = _amount(size, 0)
     if shares is None or shares <= 0:
         raise Fault(f"The contract size {quoted(size)} is not above 0.", _AGAIN)
@@ -223,8 +251,14 @@ def _traits(fields: tuple[str, str, str, str, str, str]) -> _Traits:
         raise Fault(f"{quoted(version)} is not a version.", _AGAIN)
     if not re.fullmatch("[A-Z]?", settlement):
         raise Fault(f"{quoted(settlement)} is not a settlement type.", _AGAIN)
+    side, amount = values.right(right) if right else None, _amount(strike)
+    if amount and not side:
+        raise Fault("The series has a strike but is neither a call nor a put.", _AGAIN)
+    if side and (not amount or "-" in strike):
+        raise Fault(_NO_OPTION, _AGAIN)
     return (
-        values.right(right) if right else None,
+        side,
+        amount or None,
         int(version),
         values.flag(flex),
         values.style(style) if style else None,
