@@ -1,11 +1,11 @@
 """The tree in the store: one row for each batch of events, written in the events' own transaction."""
 
 from base64 import b64decode, b64encode
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from exday.domain.errors import StoreUnavailable
 from exday.infrastructure.proofs.merkle import Tree, leaf_hashes
-from exday.infrastructure.store.database import Appended, Database, Table
+from exday.infrastructure.store.database import Appended, Database, Row, Table
 
 TREE = Table("merkle_tree", "position leaves peaks", "position")
 """`leaves` are the hashes of the events up to `position`, and `peaks` the tree there; both are base64."""
@@ -58,12 +58,13 @@ def batches(database: Database, until: int, after: int = 0) -> Iterator[tuple[in
         yield batch
 
 
-def append(database: Database, events: Sequence[Appended]) -> None:
-    """Write events to the log, and extend the tree over them."""
-    database.append(events)
-    tree = latest(database, events[0][4])
+def append(
+    database: Database, events: Sequence[Appended], projected: Mapping[str, Sequence[Row]] | None = None
+) -> None:
+    """Write events to the log with the rows that they give, and extend the tree over them."""
     leaves = leaf_hashes(events)
+    tree = latest(database, events[0][4])
     if tree.size + 1 != events[0][4]:
         raise StoreUnavailable("The log and its Merkle tree differ in length.", "Run `exday verify`.")
     tree.extend(leaves)
-    database.insert(TREE.name, [(tree.size, _packed(leaves), _packed(tree.peaks))])
+    database.write_batch(events, {TREE.name: [(tree.size, _packed(leaves), _packed(tree.peaks))], **(projected or {})})

@@ -10,6 +10,7 @@ from typing import Any
 from msgspec import Struct
 
 from exday.domain.errors import BadInput, StoreUnavailable
+from exday.infrastructure.store.background import BackgroundWrite
 from exday.infrastructure.store.locations import names_a_server, require_a_file
 
 FORMAT = 4
@@ -17,6 +18,8 @@ FORMAT = 4
 WITH_SERVICE_TABLES = 2
 """`store_format` has this row once the service's tables are there. A store begun in format 1 gets them when needed."""
 POLL_SECONDS = 0.2
+WORTH_A_THREAD = 2000
+"""Events in a batch."""
 
 Row = tuple[Any, ...]
 Appended = tuple[str, int, str, bytes | bytearray, int]
@@ -81,6 +84,9 @@ class Database(ABC):
     """How it spells a text column, an integer column, and a table's options."""
     _formats: frozenset[int] = frozenset()
 
+    def __init__(self) -> None:
+        self.background = BackgroundWrite()
+
     @abstractmethod
     def query(self, sql: str, *parameters: object) -> list[Row]: ...
 
@@ -94,6 +100,18 @@ class Database(ABC):
 
     @abstractmethod
     def append(self, events: Sequence[Appended]) -> None: ...
+
+    def write_batch(self, events: Sequence[Appended], by_table: Mapping[str, Sequence[Row]]) -> None:
+        """Inside a transaction. A large batch is written while the caller goes on, until its next statement."""
+
+        def write() -> None:
+            self.append(events)
+            self.insert_all(by_table)
+
+        if len(events) < WORTH_A_THREAD:
+            write()
+        else:
+            self.background.start(write)
 
     @abstractmethod
     def exists(self) -> bool:

@@ -59,6 +59,7 @@ class PostgreSQL(Database):
     types = TEXT, "BIGINT"
 
     def __init__(self, location: str) -> None:
+        super().__init__()
         self._location, self._server = location, Server(location)
         self._name = self._server.name
         self._open: psycopg.Connection[Row] | None = None
@@ -75,6 +76,7 @@ class PostgreSQL(Database):
 
     @contextmanager
     def _connection(self) -> Iterator[psycopg.Connection[Row]]:
+        self.background.wait()
         connection = self._open or self._server.connect()
         try:
             if self._open is None:
@@ -160,6 +162,7 @@ class PostgreSQL(Database):
             self.query("COMMIT")
         except BaseException:
             self._formats = frozenset()
+            self.background.end()
             self._roll_back("ROLLBACK")
             raise
         finally:
@@ -217,6 +220,7 @@ class PostgreSQL(Database):
         return PostgreSQL(self._location)
 
     def close(self) -> None:
+        self.background.end()
         if self._open is not None:
             self._open.close()
             self._open = None

@@ -4,13 +4,15 @@ import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain
+from functools import reduce
+from operator import iadd
 
 from exday.domain.errors import StoreUnavailable
 from exday.infrastructure.store.database import FORMAT, WITH_SERVICE_TABLES, Appended, Database, Row, Table, refuse_nul
 from exday.infrastructure.store.sqlite_locks import LOCK_WAIT_SECONDS, execute_in_turn, open_file
 
-ROWS_AT_ONCE = 50
+ROWS_AT_ONCE = 512, 64, 8, 1
+"""A few sizes of statement, since each is kept; and large, since in the background each waits for the interpreter."""
 SETTINGS = "synchronous=FULL", "fullfsync=ON", "cache_size=-32768"
 """On macOS, only `fullfsync` takes a commit past the drive's cache."""
 
@@ -37,12 +39,14 @@ class SQLite(Database):
     types = "TEXT", "INTEGER", "WITHOUT ROWID"
 
     def __init__(self, path: str) -> None:
+        super().__init__()
         self._path = path
         self._open: sqlite3.Connection | None = None
         self._patience = LOCK_WAIT_SECONDS
 
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:
+        self.background.wait()
         try:
             if self._open is None:
                 self._open = open_file(self._path)
@@ -69,13 +73,15 @@ class SQLite(Database):
 
     def _insert(self, into: str, rows: Sequence[Row]) -> None:
         """Many rows to a statement. OR FAIL spares each its own journal: a failure ends the whole command anyway."""
-        placeholders, whole = f"({','.join('?' * len(rows[0]))})", len(rows) - len(rows) % ROWS_AT_ONCE
-        sql = f"INSERT OR FAIL INTO {into} VALUES {placeholders}"
+        width, start = len(rows[0]), 0
         with self._connection() as connection:
-            if whole:
-                chunks = ([*chain.from_iterable(rows[n : n + ROWS_AT_ONCE])] for n in range(0, whole, ROWS_AT_ONCE))
-                connection.executemany(sql + f",{placeholders}" * (ROWS_AT_ONCE - 1), chunks)
-            connection.executemany(sql, rows[whole:])
+            most = connection.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // width
+            for size in ROWS_AT_ONCE:
+                if size <= most and (starts := range(start, len(rows) - size + 1, size)):
+                    values = ",".join([f"({','.join('?' * width)})"] * size)
+                    chunks: Iterator[list[object]] = (reduce(iadd, rows[n : n + size], []) for n in starts)
+                    connection.executemany(f"INSERT OR FAIL INTO {into} VALUES {values}", chunks)
+                    start = starts[-1] + size
 
     @contextmanager
     def impatient(self) -> Iterator[None]:
@@ -118,6 +124,7 @@ class SQLite(Database):
                 self._formats = frozenset()
                 raise
             finally:
+                self.background.end()
                 connection.rollback()
 
     @contextmanager
@@ -125,7 +132,10 @@ class SQLite(Database):
         with self._connection() as connection:
             connection.execute("SAVEPOINT step")
             try:
-                yield
+                try:
+                    yield
+                finally:
+                    self.background.wait()
             except BaseException:
                 if connection.in_transaction:
                     connection.execute("ROLLBACK TO step")
@@ -138,6 +148,7 @@ class SQLite(Database):
         return SQLite(self._path)
 
     def close(self) -> None:
+        self.background.end()
         if self._open is not None:
             self._open.close()
             self._open = None

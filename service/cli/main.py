@@ -79,6 +79,7 @@ def exday(ctx: click.Context, db: str | None) -> None:
 def script() -> int:
     """A command's objects hardly form cycles, and looking for them took a third of a large adjustment's time."""
     gc.set_threshold(*RARELY)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # or it searches every installed package for them
     code = main()
     gc.freeze()  # nor need they be searched on the way out
     return code

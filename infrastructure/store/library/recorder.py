@@ -103,8 +103,7 @@ class WritingRecorder(Recorder):
 
     def insert_batch(self, events: Sequence[Appended], projected: Mapping[str, Sequence[Row]]) -> None:
         """The events go into the log and its Merkle tree, and the rows that they give into the projections' tables."""
-        stored_tree.append(self.database, events)
-        self.database.insert_all(projected)
+        stored_tree.append(self.database, events, projected)
         self._position = events[-1][4]
 
     def rewind(self, position: int) -> None:
