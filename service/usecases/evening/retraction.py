@@ -1,14 +1,14 @@
 """Retracting a command's facts, or letting them stand again."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from exday.domain import events as ev
 from exday.domain.deciding import reach
-from exday.domain.deciding.case import Start
+from exday.domain.deciding.case import BEGINNING, DAY, Start
 from exday.domain.streams import BREAK, REPEATS, UNDO
 from exday.domain.views import StoredCommand
-from exday.projections import breaks, commands, series, trail
+from exday.projections import breaks, commands, living, recodings, trail
 from exday.projections.journal import JournalIndex
 from exday.projections.reader import Reader
 from exday.usecases.evening.horizon import touch_closing
@@ -20,7 +20,7 @@ class Stated:
     """What the command between two positions stated, or may have."""
 
     def __init__(self, reader: Reader, first: int, last: int) -> None:
-        self.first, self.anything = first, False
+        self.first, self.last, self.anything = first, last, False
         self.actions: set[str] = set()
         self.with_fair_values: set[str] = set()
         self.breaks: list[str] = []
@@ -57,31 +57,36 @@ class Stated:
 def retract(work: Work, command: StoredCommand, stated: Stated, reason: str) -> None:
     """Record the undo, and touch all that its facts bear on. `stated` is of the command at the start of the chain."""
     reader, index = work.reader, work.index
-    changed = _retractions(reader, index, command.id)
+    changed = _retractions(reader, index, command.id, stated)
     work.append(UNDO, ev.CommandUndone(command.recorded_at.date(), command.id, reason, changed))
     for retraction in changed:
         (stated if retraction.first == stated.first else Stated(reader, retraction.first, retraction.last)).touch(work)
     _touch_the_horizon(work, index, work.index, changed)
     moves_a_closing = any(index.closings.between(each.first, each.last) for each in changed)
-    for retraction in work.index.retractions.standing if moves_a_closing else ():
+    for retraction in work.index.retractions.standing_after(0) if moves_a_closing else ():
         if commands.containing(reader, retraction.last)[1] == "close-day":  # this day may have stood in for that one
             stated.actions |= Stated(reader, retraction.first, retraction.last).actions
 
 
-def _retractions(reader: Reader, index: JournalIndex, id: str) -> tuple[ev.Retraction, ...]:
-    """Those that differ once this command is undone. A fact that a standing command has repeated is kept."""
-    undone = commands.undone(reader, also=id)
-    spans = {each: commands.span(reader, each) for each in undone}
-    undos = [position for position, _ in index.retractions.undos]
-    spans = {each: span for each, span in spans.items() if not any(span[0] <= at <= span[1] for at in undos)}
+def _retractions(reader: Reader, index: JournalIndex, id: str, root: Stated) -> tuple[ev.Retraction, ...]:
+    """Those that differ once this command is undone. A fact that a standing command has repeated is kept.
+
+    They are that of the `root`, and those whose facts it has repeated. So nothing before these is read.
+    """
+    covering = index.retractions.covering
+    own = (fact for position, facts in _repeats(reader, root.first) if position <= root.last for fact in facts)
+    since = min([root.first, *(found.first for found in map(covering, own) if found)])
+    spans = {commands.span(reader, each) for each in commands.undone(reader, since, also=id)}
+    undos = [position for position, _ in index.retractions.undos_after(since - 1)]
+    spans = {(a, b) for a, b in spans if a >= since and not any(a <= at <= b for at in undos)}
     repeated = {
         fact
-        for position, event in trail.placed(reader, REPEATS)
-        if isinstance(event, ev.FactsRepeated) and not any(a <= position <= b for a, b in spans.values())
-        for fact in event.positions
+        for position, facts in _repeats(reader, since)
+        if not any(a <= position <= b for a, b in spans)
+        for fact in facts
     }
-    previous, changed = {each.first: each for each in index.retractions.standing}, []
-    for first, last in sorted(spans.values()):
+    previous, changed = {each.first: each for each in index.retractions.standing_after(since - 1)}, []
+    for first, last in sorted(spans):
         kept = tuple(sorted(fact for fact in repeated if first <= fact <= last))
         if (known := previous.pop(first, None)) is None or known.kept != kept:
             statements = tuple(n for n in commands.statements(reader, first, last) if n not in kept)
@@ -89,10 +94,18 @@ def _retractions(reader: Reader, index: JournalIndex, id: str) -> tuple[ev.Retra
     return *changed, *(ev.Retraction(each.first, each.last, restored=True) for each in previous.values())
 
 
+def _repeats(reader: Reader, since: int) -> Iterator[tuple[int, tuple[int, ...]]]:
+    """From a position on: where a command stated facts again, and which."""
+    placed = trail.placed_after(reader, REPEATS, since - 1)
+    return ((position, event.positions) for position, event in placed if isinstance(event, ev.FactsRepeated))
+
+
 def _touch_the_horizon(work: Work, previous: JournalIndex, now: JournalIndex, changed: Iterable[ev.Retraction]) -> None:
     stated = (day for each in changed for day in previous.markets.between(each.first, each.last))
     if days := {day for day in stated if previous.market_of(day) != now.market_of(day)}:
-        for code in sorted({*series.products(work.reader), *breaks.products(work.reader)}):
+        reader, last_file = work.reader, now.markets.last(min(days)) or BEGINNING.day
+        homes = living.products_expiring(reader, last_file - DAY, date.max)  # that file had ended all others
+        for code in sorted(breaks.products(reader).union(*(recodings.family(reader, home) for home in homes))):
             work.touch(code, Start(min(days)))
     if previous.closed_through != now.closed_through:
         touch_closing(work, *sorted((previous.closed_through, now.closed_through)), reopened=True)
