@@ -13,7 +13,14 @@ from exday.projections.reader import Feed, Reader
 
 E = TypeVar("E", bound=ev.DailyEvent)
 
-DAYS = Table("product_days", "product type day position complete", "product, type, day, position", "position complete")
+_ROWS = "type IN ('SeriesStated', 'PositionsStated')"
+DAYS = Table(
+    "product_days",
+    "product type day position complete",
+    "product, type, day, position",
+    "position complete",
+    (f"day, product WHERE {_ROWS}",),
+)
 
 
 NEAR = timedelta(14)
@@ -90,6 +97,11 @@ def first_day(reader: Reader, product: str, kind: type[E]) -> date | None:
 
 def last_priced_day(reader: Reader, product: str) -> date | None:
     return prices.effective if (prices := latest(reader, product, ev.PricesRecorded)) else None
+
+
+def stated_for(reader: Reader, day: date) -> set[str]:
+    """The products that a file of series or of positions has named for this day."""
+    return {code for (code,) in reader.query(f"SELECT product FROM product_days WHERE day = ? AND {_ROWS}", str(day))}
 
 
 def stated_after(

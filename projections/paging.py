@@ -50,7 +50,10 @@ def of_list(items: Sequence[T], start: Place, limit: int) -> Page[T]:
 
 
 def of_series(reader: Reader, product: str | None, delisted: bool, start: Place, limit: int) -> Page[Series]:
-    codes = [product] if product else series.products(reader, start.product)
+    codes: Iterable[str] = [product or ""]
+    if not product:
+        living = (code for code in series.living_products(reader) if code >= start.product)
+        codes = series.products(reader, start.product) if delisted else living
     return _page(((Place(product=code), series.select(reader, code, delisted)) for code in codes), start, limit)
 
 

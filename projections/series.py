@@ -20,7 +20,7 @@ from exday.domain.views import Series, deliverable
 from exday.infrastructure.store import series_ids
 from exday.infrastructure.store.database import Row, Table
 from exday.infrastructure.store.mapper import encode
-from exday.projections import daily, journal, living, recodings
+from exday.projections import daily, journal_days, living, recodings
 from exday.projections.reader import Feed, Reader
 
 LISTINGS = Table(
@@ -174,6 +174,19 @@ def products(reader: Reader, since: str = "") -> Iterator[str]:
     return (code for code, _ in groupby(merge(_listing_products(reader, since), new)))
 
 
+def living_products(reader: Reader, since: date | None = None) -> list[str]:
+    """At least those with series that live on the reader's day, or that expire `since` another."""
+    expiring = living.products_expiring(reader, (since or _living_since(reader)) - timedelta(1), date.max)
+    return sorted(expiring.union(each.new_code for each in recodings.standing(reader)))
+
+
+def has_series(reader: Reader, code: str) -> bool:
+    """Or had."""
+    sql = "SELECT 1 FROM series WHERE id > ? AND id < ? AND +position <= ? LIMIT 1"
+    is_a_new_code = any(each.new_code == code for each in recodings.standing(reader))
+    return is_a_new_code or bool(reader.query(sql, *id_range(code), reader.position))
+
+
 def _listing_products(reader: Reader, since: str) -> Iterator[str]:
     """It hops along the index, from each product's first id to the next."""
     sql = (
@@ -193,7 +206,7 @@ def select(reader: Reader, product: str | None = None, delisted: bool = False, s
     found: list[Series] = []
     day = reader.as_of or date.max
     since = since if delisted else _living_since(reader)
-    for code in [product] if product else products(reader):
+    for code in [product] if product else products(reader) if delisted else living_products(reader):
         every = lives(reader, code, since, day)
         shown = [
             life
@@ -209,7 +222,7 @@ def select(reader: Reader, product: str | None = None, delisted: bool = False, s
 
 def _living_since(reader: Reader) -> date:
     """A series that lives on the reader's day does not expire before this one."""
-    return min(reader.as_of or date.max, journal.all_delisted_before(reader))
+    return min(reader.as_of or date.max, journal_days.all_delisted_before(reader))
 
 
 def one(reader: Reader, id: str) -> Series | None:

@@ -21,7 +21,7 @@ def _expiries(fact: ev.ProductEvent) -> Iterator[date]:
         yield from {row.expiry for row in fact.rows}
     elif isinstance(fact, ev.PositionsStated | ev.FairValuesStated):
         for rows in fact.holdings.values() if isinstance(fact, ev.PositionsStated) else [fact.rows]:
-            yield from (row.expiry or date(*row.month, 1) for row in rows if row.expiry or row.month)  # type: ignore[misc]
+            yield from filter(None, (row.expiry or (row.month and date(*row.month, 1)) for row in rows))
 
 
 def existed_before(series: ContractSeries, day: date) -> bool:

@@ -53,8 +53,10 @@ class Loading:
 
     def __init__(self, work: Work, options: Options, coming: Coming | None) -> None:
         self.work, self.options, self.coming = work, options, coming
-        self.products = set(series.products(work.reader))
-        """Those that have series, on record or in these files."""
+        self._before = work.reader
+        self.products = set(series.living_products(self._before))
+        """Those that have living series, on record or in these files."""
+        self._had_series: dict[str, bool] = {}
         self.priced: dict[str, date] = {}
         """The last day for which these files have a product's prices."""
         self.batches: dict[Source, Batch] = {}
@@ -64,6 +66,12 @@ class Loading:
         self.fault_count = 0
         self.has_news = False
         """Whether a fact is new, or a decision has changed."""
+
+    def has_series(self, code: str) -> bool:
+        """Or had."""
+        if code not in self.products and code not in self._had_series:
+            self._had_series[code] = series.has_series(self._before, code)
+        return code in self.products or self._had_series[code]
 
     def batch_of(self, code: str) -> "Batch":
         return self.by_product.get(code) or next(iter(self.batches.values()))
@@ -138,7 +146,7 @@ class Batch:
 
     def note_product(self, code: str) -> None:
         """Count a row whose product has no series yet."""
-        if code not in self.loading.products:
+        if not self.loading.has_series(code):
             self._waiting[code] += 1
 
     def note_day(self, day: date) -> None:
@@ -149,7 +157,7 @@ class Batch:
         """For rows without a date: --date, or else the day of these products' latest prices, or a far later cum day."""
         if self.options.day:
             return self.options.day
-        known = self.loading.products.intersection(codes)
+        known = [code for code in set(codes) if self.loading.has_series(code)]
         days = (day for c in known for day in (daily.last_priced_day(self.work.reader, c), self.loading.priced.get(c)))
         day = max(filter(None, days), default=None)
         if coming and day and day < coming.cum_day and not self._is_priced_by_a_file(known, day):
@@ -174,7 +182,7 @@ class Batch:
             self.note_product(code(row))
             if day := row.day or default:
                 yield day, row
-            elif code(row) in self.loading.products or getattr(row, "size", None) or getattr(row, "price", None):
+            elif self.loading.has_series(code(row)) or getattr(row, "size", None) or getattr(row, "price", None):
                 self.fault(getattr(row, "line", None), "The row has no date.", "Give --date.")
             else:
                 self.warn("Rows without a date are not kept for a product that has no prices yet. Give --date.")

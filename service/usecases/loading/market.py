@@ -17,7 +17,7 @@ from exday.domain.doubts import dates
 from exday.domain.errors import BadInput
 from exday.domain.streams import DAILY
 from exday.infrastructure import calendars
-from exday.projections import access, daily, repeats
+from exday.projections import access, daily, repeats, series
 from exday.usecases.deciding import Decider
 from exday.usecases.loading.batch import Batch
 from exday.usecases.work import Work
@@ -122,13 +122,16 @@ class MarketLoad:
             batch.loading.has_news = True
         work.state(ev.MarketStated(day, batch.source))
         batch.report.changed = True
-        batch.loading.by_product |= dict.fromkeys(batch.loading.products, batch)
+        concerned = batch.loading.products | set(filter(batch.loading.has_series, daily.stated_for(work.reader, day)))
+        if day < work.index.all_delisted_before:
+            concerned.update(series.living_products(work.reader, day))
+        batch.loading.by_product |= dict.fromkeys(concerned, batch)
         self._decider = Decider(work, batch.source, batch.loading)
         self._decider.expect(file.products)
         self._known = repeats.Repeats(work.reader, day, self._quiet())
         for block in file.days_unless(self._take_over) if file.days_unless else file.days():
             self._take(block)
-        for code in batch.loading.products - self._seen:
+        for code in concerned - self._seen:
             work.touch(code, Start(day))
         self._decider.settle()
 

@@ -23,7 +23,7 @@ def load_products(batch: Batch, file: inputs.ProductsFile) -> None:
             batch.fault(line, cause, "Keep one of the two.")
     batch.work.expect(list(seen))
     for code, (line, details) in seen.items():
-        loaded = series.currency(batch.work.reader_of(code), code) if code in batch.loading.products else None
+        loaded = series.currency(batch.work.reader_of(code), code) if batch.loading.has_series(code) else None
         cause = f"{code} has the currency {details.currency} here, but its series are in {loaded}."
         if not loaded or details.currency in (None, loaded):
             _state_product(batch, details)
@@ -39,7 +39,7 @@ def _state_product(batch: Batch, details: ProductDetails) -> None:
     reader = work.reader_of(code)
     if day := batch.options.day:
         row = ev.ProductStated(day, code, details, batch.source, "dated")
-    elif code in batch.loading.products and (day := daily.last_priced_day(reader, code)):
+    elif batch.loading.has_series(code) and (day := daily.last_priced_day(reader, code)):
         row = ev.ProductStated(day, code, details, batch.source, "undated")
     else:
         row = ev.ProductStated(work.today, code, details, batch.source, "always")
