@@ -204,7 +204,7 @@ class Result(Struct, kw_only=True):
     action: str
     company: str
     kind: str
-    status: Literal[ActionStatus, "proposed"]
+    status: Literal[ActionStatus, "proposed", "forecast"]
     cum_day: date
     ex_date: date
     factors: dict[str, Decimal]
@@ -459,6 +459,13 @@ class Reconciliation(Struct):
     not_understood: list[TextLine] = []
     not_on_record: list[TextLine] = []
     also_checked: list[str] = []
+
+
+class Upgraded(Struct):
+    """A store's format, before and now."""
+
+    previous: int
+    format: int
 
 
 class Copied(Struct):
