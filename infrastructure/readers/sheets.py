@@ -17,7 +17,7 @@ from exday.infrastructure.readers.naming import IGNORE, SHEET, Naming, typable
 from exday.infrastructure.readers.positions_table import POSITIONS
 from exday.infrastructure.readers.tables import Table
 
-_OUR_REPORT = ["summary", "series", "positions", "cash"]
+_OUR_REPORTS = ["summary", "series", "positions", "cash"], ["summary", "series", "positions", "cash", "bookings"]
 _RIGHTS = re.compile("calls?|puts?")
 _SORTS = re.compile("calls?|puts?|options?|optionen|futures?")
 _OF_TRADES = re.compile("trades|transa[ck]tion|executions|fills|orders|auftraege|umsaetze|geschaefte|histor|closed")
@@ -77,7 +77,7 @@ class Sheets:
         return refusal
 
     def _headers(self, grids: list[Grid]) -> list[Header]:
-        if [grid.sheet for grid in grids] == _OUR_REPORT and list(next(iter(grids[0].rows()))[1][:1]) == ["item"]:
+        if [grid.sheet for grid in grids] in _OUR_REPORTS and list(next(iter(grids[0].rows()))[1][:1]) == ["item"]:
             self._warnings.append(
                 "It has only the positions that its action adjusted. Give --partial to keep the rest."
             )

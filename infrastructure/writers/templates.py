@@ -80,7 +80,7 @@ code = "S3HB"
 type = "dividend_future"
 standard_size = "1000"
 """
-FORMATS = dict.fromkeys(_TABLES, ("csv", "xlsx")) | {"action": ("toml", "json")}
+FORMATS = dict.fromkeys(_TABLES, ("csv", "xlsx")) | {"action": ("toml", "json"), "advice": ("html",)}
 """By kind. The first is the default."""
 
 
@@ -93,6 +93,10 @@ def template(kind: str, format: str | None = None) -> tuple[str, bytes]:
         raise BadInput(
             f"The {known} template is written as {' or '.join(formats)}.", f"Ask for {known}.{formats[0]}, say."
         )
+    if known == "advice":
+        from exday.infrastructure.writers.advices.layout import default_template
+
+        return f"{known}.{format}", default_template().content
     return f"{known}.{format}", _action(format).encode() if known == "action" else _table(known, format)
 
 

@@ -10,26 +10,35 @@ import xlsxwriter
 
 from exday.domain.errors import BadInput
 from exday.domain.factors import MARKS
-from exday.domain.views import AdjustedSeries, Cash, Position, Result
+from exday.domain.views import AdjustedSeries, Booking, Cash, Position, Result
+from exday.infrastructure.writers.headings import heading
 from exday.infrastructure.writers.tables import Table, cell_text, table_of
 from exday.infrastructure.writers.visible import visible
 
 MAX_ROWS = 1_048_576
 MAX_WIDTH = 100
+FILTER_BUTTON = 3
+"""In characters."""
+_HEADING = {"bold": True, "bottom": 1, "bg_color": "#DDE5F0"}
 _TEXT = 49
 """The number of the built-in format for text."""
 
 
-def workbook(result: Result, positions: Sequence[Position]) -> bytes:
-    """The sheets summary, series, positions and cash. Positions in series that the action left alone stay out."""
+class _Name(str):
+    """A field's name. Its cell holds just that, for scripts, and has a number format that shows a heading instead."""
+
+
+def workbook(result: Result, positions: Sequence[Position], account: str | None = None) -> bytes:
+    """Positions in series that the action left alone stay out. `account` is the one that all is limited to."""
     adjusted = {series.id for series in result.series}
     sheets = {
-        "summary": Table(("item", "value", "detail"), _summary(result)),
+        "summary": Table(("item", "value", "detail"), _summary(result, account)),
         "series": table_of(AdjustedSeries, result.series),
         "positions": table_of(Position, (p for p in positions if p.series in adjusted)),
         "cash": table_of(Cash, result.cash),
+        "bookings": table_of(Booking, result.bookings),
     }
-    return workbook_of(sheets)
+    return workbook_of({name: Table([*map(_Name, table.header)], table.rows) for name, table in sheets.items()})
 
 
 def workbook_of(sheets: Mapping[str, Table], as_text: Sequence[str] = ()) -> bytes:
@@ -41,9 +50,11 @@ def workbook_of(sheets: Mapping[str, Table], as_text: Sequence[str] = ()) -> byt
     return out.getvalue()
 
 
-def _summary(result: Result) -> Iterator[tuple[object, ...]]:
+def _summary(result: Result, account: str | None) -> Iterator[tuple[object, ...]]:
     for name in ("action", "company", "kind", "status", "cum_day", "ex_date"):
-        yield name, getattr(result, name)
+        yield _Name(name), getattr(result, name)
+    if account is not None:
+        yield _Name("account"), account
     for share in result.shares:
         if r := share.factor:
             yield f"R {share.isin}", r.value, f"{r.formula} = {r.arithmetic} ({r.mark}: {MARKS[r.mark]})"
@@ -51,7 +62,8 @@ def _summary(result: Result) -> Iterator[tuple[object, ...]]:
         number = given.value.removeprefix("-").replace(".", "", 1).isdecimal()
         yield given.name, Decimal(given.value) if number else given.value, given.origin
     yield "series adjusted", len(result.series)
-    yield "series listed", len(result.listed)
+    if account is None:
+        yield "series listed", len(result.listed)
     yield from (("skipped", skipped.product, skipped.reason) for skipped in result.skipped)
     yield from (("order deleted", order) for order in result.orders_deleted)
     for label, notes in ("assumption", result.assumptions), ("warning", result.warnings), ("to do", result.tasks):
@@ -59,11 +71,12 @@ def _summary(result: Result) -> Iterator[tuple[object, ...]]:
 
 
 def _add_sheet(book: xlsxwriter.Workbook, name: str, table: Table, as_text: Sequence[str]) -> None:
-    shown_as = cache(lambda pattern: book.add_format({"num_format": pattern}))
+    style = cache(lambda **properties: book.add_format({"valign": "top", **properties}))
     sheet = book.add_worksheet(name)
-    sheet.write_row(0, 0, table.header, book.add_format({"bold": True, "bottom": 1}))
-    sheet.freeze_panes(1, 0)
-    widths = [len(title) for title in table.header]
+    widths, line = [0] * len(table.header), 0
+    for column, title in enumerate(table.header):
+        sheet.write_string(0, column, title, style(**_HEADING, **_shown_as_heading(title)))
+        widths[column] = len(heading(title) if isinstance(title, _Name) else title) + FILTER_BUTTON
     for line, row in enumerate(table.rows, start=1):
         if line >= MAX_ROWS:
             raise BadInput(f"The sheet {name} would have more than {MAX_ROWS:,} rows.", "Use --format csv instead.")
@@ -72,11 +85,22 @@ def _add_sheet(book: xlsxwriter.Workbook, name: str, table: Table, as_text: Sequ
             widths[column] = max(widths[column], len(words))
             if isinstance(value, Decimal | int) and not isinstance(value, bool):
                 places = len(words.partition(".")[2])
-                sheet.write_number(line, column, value, shown_as(f"0.{'0' * places}".rstrip(".")))
+                sheet.write_number(line, column, value, style(num_format=f"0.{'0' * places}".rstrip(".")))
             elif isinstance(value, date):
-                sheet.write_datetime(line, column, value, shown_as("yyyy-mm-dd"))
+                sheet.write_datetime(line, column, value, style(num_format="yyyy-mm-dd"))
             elif words:
-                sheet.write_string(line, column, words)
+                sheet.write_string(
+                    line, column, words, style(text_wrap=len(words) > MAX_WIDTH, **_shown_as_heading(value))
+                )
     for column, width in enumerate(widths):
-        style = shown_as(_TEXT) if table.header[column] in as_text else None
-        sheet.set_column(column, column, min(width + 2, MAX_WIDTH), style)
+        typed = style(num_format=_TEXT) if table.header[column] in as_text else None
+        sheet.set_column(column, column, min(width + 2, MAX_WIDTH), typed)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, line, len(widths) - 1)
+    sheet.set_landscape()
+    sheet.repeat_rows(0)
+
+
+def _shown_as_heading(value: object) -> dict[str, str]:
+    """A format's fourth section is for text."""
+    return {"num_format": f'General;General;General;"{heading(value)}"'} if isinstance(value, _Name) else {}

@@ -1,5 +1,66 @@
-"""What the clients are told."""
+"""What the clients are told. The template is the server's own: no request can name one."""
 
-from exday.api.routing import router
+from typing import Annotated, Any
+from urllib.parse import quote
+
+from fastapi import Query, Request, Response
+from pydantic import Field
+
+from exday.api.inputs import Moment, Name, Viewpoint
+from exday.api.routing import gives, router, run
+from exday.client import Exday
+from exday.infrastructure.writers.advices.files import zipped
+from exday.usecases.actions.typed_prices import one_or_by_isin
+from exday.web.files import download
 
 routes = router("Advices")
+ZIP = "application/zip"
+MOST_WARNINGS = 5
+_PRICES = "close", "other_close", "vwap_cum", "vwap_ex", "fx_rate"
+
+
+class OfAll(Viewpoint):
+    """The prices are for a pre-advice: each is PRICE, or ISIN=PRICE once for each share."""
+
+    language: Name | None = Field(None, description="en, the default, or de.")
+    firm: Name | None = Field(None, description="The sender. Default: the server's EXDAY_FIRM.")
+    since: Moment | None = None
+    close: list[Name] = []
+    other_close: list[Name] = []
+    vwap_cum: list[Name] = []
+    vwap_ex: list[Name] = []
+    fx_rate: list[Name] = []
+
+    def options(self) -> dict[str, Any]:
+        return self.given() | {name: one_or_by_isin(name, getattr(self, name)) for name in _PRICES}
+
+
+class OfOne(OfAll):
+    account: Name
+
+
+@routes.get("/actions/{action}/advice", responses=gives(media_type="text/html"))
+async def advice(request: Request, action: str, asked: Annotated[OfOne, Query()]) -> Response:
+    """One account's page. What its sender should know is in the header `Exday-Warning`."""
+    batch = (await run(request, "advice_batch", action, **asked.options())).answer
+    [page] = batch.advices
+    return _with_warnings(download(page.html.encode(), page.file, "text/html"), batch.warnings)
+
+
+@routes.get("/actions/{action}/advices", responses=gives(media_type=ZIP))
+async def advices(request: Request, action: str, asked: Annotated[OfAll, Query()]) -> Response:
+    """The pages of all accounts that are touched. `index.json` lists each `account` with its `file`."""
+    name, archive, warnings = (await run(request, _archive, action, **asked.options())).answer
+    return _with_warnings(download(archive, name, ZIP), warnings)
+
+
+def _archive(exday: Exday, action: str, **options: Any) -> tuple[str, bytes, list[str]]:
+    batch = exday.advice_batch(action, **options)
+    return f"{batch.action}-{'pre-' * batch.pre_advice}advices.zip", zipped(batch.advices), batch.warnings
+
+
+def _with_warnings(response: Response, warnings: list[str]) -> Response:
+    """A header takes only printable ASCII."""
+    for warning in warnings[:MOST_WARNINGS]:
+        response.headers.append("Exday-Warning", quote(warning, safe=" !\"#$&'()*+,/:;<=>?@[]`")[:600].strip())
+    return response

@@ -37,6 +37,10 @@ class OfBook(Paged, Book):
     pass
 
 
+class OfOneAccount(Viewpoint):
+    account: Name | None = None
+
+
 class OfOneSeries(Viewpoint):
     series: Name | None = None
 
@@ -47,7 +51,7 @@ class Format(Input):
 
 @routes.get("/template/{kind}", responses=gives(media_type="*/*"))
 async def template(kind: str, asked: Annotated[Format, Query()]) -> Response:
-    """A file to fill in: positions, series, products, open-interest, orders, fair-values or action."""
+    """A file to fill in: positions, series, products, open-interest, orders, fair-values, action or advice."""
     return template_download(kind, asked.format)
 
 
@@ -70,8 +74,8 @@ async def result(request: Request, action: str, asked: Annotated[Viewpoint, Quer
 
 
 @routes.get("/actions/{action}/export", responses=gives(media_type=XLSX))
-async def export(request: Request, action: str, asked: Annotated[Viewpoint, Query()]) -> Response:
-    """The same, as a workbook."""
+async def export(request: Request, action: str, asked: Annotated[OfOneAccount, Query()]) -> Response:
+    """The same, as a workbook. With `account`, it has nothing of any other."""
     return download((await run(request, "export", action, **asked.given())).answer, f"{action}.xlsx", XLSX)
 
 

@@ -21,6 +21,7 @@ SECTIONS = {
     "Apply": dict.fromkeys(["adjust", "close-day", "correct", "convert-sizes"], "adjusting"),
     "Take back": dict.fromkeys(["commands", "undo"], "undoing"),
     "Look up": dict.fromkeys(["actions", "series", "positions", "cash", "result"], "queries") | {"export": "export"},
+    "Tell the clients": {"advice": "advice"},
     "Trace": dict.fromkeys(["history", "explain", "events", "status"], "audit"),
     "Keep the store": {"copy": "copying", "upgrade": "copying", "relay": "relay"},
     "Review": dict.fromkeys(["audit", "diff", "verify", "checkpoint", "evidence", "replay", "rebuild"], "review"),

@@ -33,7 +33,7 @@ __all__ = [
 ]  # fmt: skip
 
 
-class Exday(Commands, Queries, Forecasts, Bookings, Advices, Log, Review, Access):
+class Exday(Commands, Queries, Advices, Forecasts, Bookings, Log, Review, Access):
     """One store. Each command is one transaction, can be repeated, and raises a `Refusal` with nothing stored.
 
     Queries take `as_of`, the business date, and `known_at`, the point up to which the log is read.

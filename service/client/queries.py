@@ -58,20 +58,19 @@ class Queries(Store):
         reader = self.reader(as_of, known_at)
         return results.select(reader, results.find_applied(reader, action))
 
-    def export(self, action: str, *, as_of: Day | None = None, known_at: Moment | None = None) -> bytes:
-        """An applied action as an xlsx workbook. Its positions are those of the ex-date, or of `as_of`."""
-        from exday.infrastructure.writers.workbook import workbook
-        from exday.projections import positions, results, series
+    def export(
+        self, action: str, *, account: str | None = None, as_of: Day | None = None, known_at: Moment | None = None
+    ) -> bytes:
+        """An applied action as an xlsx workbook. Its positions are those of the ex-date, or of `as_of`.
 
-        reader = self.reader(as_of, known_at)
-        result = results.select(reader, results.find_applied(reader, action))
-        on_the_day = reader.on(reader.as_of or result.ex_date)
-        codes = {life.series.product for life in series.by_id(on_the_day, (s.id for s in result.series))}
-        held = [each for code in sorted(codes) for each in positions.select(on_the_day, product=code)]
-        return workbook(result, sorted(held, key=lambda position: position.account))
+        With `account`, it has nothing of any other account.
+        """
+        from exday.usecases.exporting import export
+
+        return export(self.reader(as_of, known_at), action, account)
 
     def template(self, kind: str, *, format: str | None = None) -> bytes:
-        """A file to fill in: a table as `csv` or `xlsx`, an action as `toml` or `json`. It needs no store."""
+        """A file to fill in: a table as `csv` or `xlsx`, an action as `toml` or `json`, an advice as `html`."""
         from exday.infrastructure.writers.templates import template
 
         return template(kind, format)[1]

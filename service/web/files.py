@@ -9,7 +9,13 @@ from exday.infrastructure.readers.files import File
 from exday.infrastructure.writers.templates import template
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-MEDIA_TYPES = {"csv": "text/csv", "xlsx": XLSX, "toml": "application/toml", "json": "application/json"}
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": XLSX,
+    "toml": "application/toml",
+    "json": "application/json",
+    "html": "text/html",
+}
 
 
 def named(name: str | None, content: bytes) -> File:

@@ -14,14 +14,15 @@ from exday.domain.errors import BadInput
 @command("positions -o positions.xlsx", "series -o series.csv", "action -o action.toml")
 @click.argument("kind", nargs=-1, required=True, metavar="KIND")
 @click.option(
-    "-o", "--output", required=True, metavar="FILE", help="A table ends in .csv or .xlsx, an action in .toml."
+    "-o", "--output", required=True, metavar="FILE", help="A .csv or .xlsx table, a .toml action or a .html advice."
 )
 @click.option("--force", is_flag=True, help="Replace the file if it is there.")
 def template(exday: Exday, kind: tuple[str, ...], output: str, force: bool) -> Answer[dict[str, object]]:
     """Write a file to fill in.
 
-    KIND is positions, series, products, open-interest, orders, fair-values or action. The example rows fit the demo's
-    Handelsbanken notice, and their prices are illustrative. It needs no store.
+    KIND is positions, series, products, open-interest, orders, fair-values or action; or advice, for the layout of
+    `exday advice`. The example rows fit the demo's Handelsbanken notice, and their prices are illustrative. It needs no
+    store.
     """
     path = Path(output)
     content = exday.template("-".join(kind), format=path.suffix.removeprefix("."))

@@ -1,0 +1,55 @@
+"""What an advice needs beyond an action's result: whose orders went, and when its figures changed."""
+
+from collections.abc import Iterable
+from typing import cast
+
+from exday.domain import events as ev
+from exday.domain.action_state import ActionState
+from exday.domain.inputs import Order
+from exday.domain.views import Cash
+from exday.projections import daily, trail
+from exday.projections.reader import Reader
+
+
+def deleted_orders(reader: Reader, state: ActionState) -> list[Order]:
+    """An applied action records their ids. Their accounts are those that were known when it was applied."""
+    if not (state.applied and state.fixed and state.applied.orders_deleted):
+        return []
+    applied = _last_step(reader, state.id, "ActionApplied")
+    then = Reader(reader.database, applied, state.cum_day).at_command_end(later=True)
+    found: list[Order] = []
+    for code in state.fixed.methods:
+        if working := daily.latest(then, code, ev.OrdersRecorded):
+            events = (event for _, event in trail.placed(then, f"product:{code}"))
+            ids = {e.action: set(e.orders) for e in events if isinstance(e, ev.OrdersAndQuotesDeleted)}
+            found += [order for order in working.orders if order.order_id in ids.get(state.id, ())]
+    return found
+
+
+def margins(reader: Reader, cash: Iterable[Cash]) -> dict[str, ev.VariationMarginBooked]:
+    """The prices behind these rows, by series."""
+    positions = {row.series: row.position for row in cash if row.kind == "variation_margin"}
+    return {id: cast(ev.VariationMarginBooked, reader.event(position)) for id, position in positions.items()}
+
+
+def last_touched(reader: Reader, action: str) -> int:
+    """The position of the action's last step or payment."""
+    return max(_last_step(reader, action), _last_cash(reader, action))
+
+
+def last_revised(reader: Reader, action: str) -> int | None:
+    """Where the action was last applied anew or withdrawn; failing that, where a margin of it was last reversed."""
+    sql = "SELECT position FROM action_steps WHERE action = ? AND position <= ?"
+    sql += " AND type IN ('ActionApplied', 'ActionWithdrawn') ORDER BY position DESC"
+    steps = [position for (position,) in reader.query(sql, action, reader.position)]
+    return steps[0] if len(steps) > 1 else _last_cash(reader, action, "AND reversal = 1") or None
+
+
+def _last_step(reader: Reader, action: str, kind: str = "%") -> int:
+    sql = "SELECT max(position) FROM action_steps WHERE action = ? AND position <= ? AND type LIKE ?"
+    return reader.query(sql, action, reader.position, kind)[0][0] or 0
+
+
+def _last_cash(reader: Reader, action: str, condition: str = "") -> int:
+    sql = f"SELECT max(position) FROM cash WHERE action = ? AND position <= ? {condition}"
+    return reader.query(sql, action, reader.position)[0][0] or 0
