@@ -1,7 +1,7 @@
 """What one account is told of an action: its own part of the result, and how that differs from an earlier one."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -133,17 +133,14 @@ class Revised(Struct, gc=False):
     figures: list[tuple[str, Figure, Figure]]
 
 
-def revisions(previous: Part, present: Part, adjusted: frozenset[str]) -> list[Revised]:
-    """`adjusted` are the series that the action adjusts now.
-
-    A holding in any other is back on its old terms. In one of these, a holding that is gone was never the account's.
-    """
+def revisions(previous: Part, present: Part, adjusted_then: Container[str], adjusted_now: Container[str]) -> list[Revised]:
+    """A holding that one side lacks has its old terms there, unless its series is adjusted: then it is not held."""
     was, now = ({holding.booking.series: holding for holding in part.holdings} for part in (previous, present))
     found = []
     for holding in sorted((was | now).values(), key=lambda each: _order(each.booking)):
         id = holding.booking.series
-        old = _figures(was[id]) if id in was else {}
-        new = _figures(now[id]) if id in now else {} if id in adjusted else _unadjusted(holding.booking)
+        old = _figures(was[id]) if id in was else {} if id in adjusted_then else _unadjusted(holding.booking)
+        new = _figures(now[id]) if id in now else {} if id in adjusted_now else _unadjusted(holding.booking)
         names = [*(old | new)] if old and new else ["position", *(payment.kind for payment in holding.payments)]
         if figures := [(name, old.get(name), new.get(name)) for name in names if old.get(name) != new.get(name)]:
             found.append(Revised(holding, figures))

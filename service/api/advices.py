@@ -25,11 +25,11 @@ class OfAll(Viewpoint):
     language: Name | None = Field(None, description="en, the default, or de.")
     firm: Name | None = Field(None, description="The sender. Default: the server's EXDAY_FIRM.")
     since: Moment | None = None
-    close: list[Name] = []
-    other_close: list[Name] = []
-    vwap_cum: list[Name] = []
-    vwap_ex: list[Name] = []
-    fx_rate: list[Name] = []
+    close: list[Name] = Field([])
+    other_close: list[Name] = Field([])
+    vwap_cum: list[Name] = Field([])
+    vwap_ex: list[Name] = Field([])
+    fx_rate: list[Name] = Field([])
 
     def options(self) -> dict[str, Any]:
         return self.given() | {name: one_or_by_isin(name, getattr(self, name)) for name in _PRICES}

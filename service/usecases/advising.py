@@ -65,6 +65,7 @@ def _ahead(reader: Reader, state: ActionState, forecast: Forecast, has_prices: b
         present=_standing(reader, reader.position, state, forecast, forecast.orders, {}),
         estimate=estimate,
         follows=bool(forecast.follows),
+        margin_due=[code for code, method in forecast.methods.items() if method.treatment in ("ratio", "dividend")],
         warnings=[
             *forecast.warnings,
             *(f"{lack.cause} {lack.remedy}" for lack in forecast.lacking),

@@ -32,8 +32,7 @@ class Rows:
                 "number": number,
                 "kind": self._language.words["figures"][payment.kind],
                 "arithmetic": self._language.arithmetic(payment.arithmetic),
-                "amount": self._language.number(payment.money.amount),
-                "currency": payment.money.currency,
+                "amount": self._value(payment.money),
             }
 
     def revision(self, revised: Revised) -> dict[str, Any]:
@@ -82,10 +81,9 @@ class Rows:
             "contract": self._name(booking),
             "expiry": self._language.date(booking.expiry, short=True),
             "traits": traits,
-            "currency": holding.method.currency if holding.method else "",
             "strike": move(old.strike, new.strike if new else None) if is_option else None,
             "size": move(old.size, new.size if new else None),
-            "version": move(old.version, new.version if new else None) if is_option else None,
+            "version": move(old.version, new.version if new else None),
             "price": None if is_option or prices[0] is None else move(*prices),
             "status": self._words["closed_out"] if booking.closed_out else "",
             "notes": notes,

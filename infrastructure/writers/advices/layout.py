@@ -29,6 +29,7 @@ class Layout:
         environment = ImmutableSandboxedEnvironment(
             autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
         )
+        environment.filters["css"] = _in_a_css_string
         try:
             source = self._file.content.decode("utf-8-sig")
         except UnicodeDecodeError as error:
@@ -59,6 +60,11 @@ class Layout:
 
     def _refusal(self, cause: str, remedy: str, line: int | None) -> BadInput:
         return BadInput(cause, remedy, file=self._file.name, line=line)
+
+
+def _in_a_css_string(text: object) -> str:
+    """A style sheet does not read HTML's escapes, and has others."""
+    return "".join(c if c.isalnum() else f"\\{ord(c):06x} " for c in visible(str(text)))
 
 
 def _cause(error: Exception) -> str:

@@ -61,6 +61,7 @@ class Letters:
             "effects": [] if mailing.withdrawn else self._effects(part),
             "factors": [self._factor(share) for share in _shares_of(part, self._present)],
             "holdings": [self._rows.holding(*each) for each in numbered],
+            "currency_note": self._currency_note(part),
             "payments": [row for each in numbered for row in self._rows.payments(*each)],
             "formulas": self._formulas(part),
             "totals": self._totals(part),
@@ -131,14 +132,19 @@ class Letters:
             "prices": prices,
         }
 
+    def _currency_note(self, part: Part) -> str:
+        codes = {holding.booking.product: holding.method.currency for holding in part.holdings if holding.method}
+        each = set(codes.values()) if len(set(codes.values())) == 1 else [f"{c} ({p})" for p, c in codes.items()]
+        return self._say("holding", "currency", currency=", ".join(each)) if each else ""
+
     def _formulas(self, part: Part) -> list[str]:
         used = {payment.formula for holding in part.holdings for payment in holding.payments}
         return [formula for name, formula in self._language.words["formulas"].items() if name in used]
 
-    def _totals(self, part: Part) -> list[dict[str, str]]:
+    def _totals(self, part: Part) -> list[str]:
         """A total that lacks a holding's cash would be a wrong one."""
         totals = {} if _lacks_cash(part) else part.totals()
-        return [{"currency": code, "amount": self._language.number(totals[code])} for code in sorted(totals)]
+        return [self._language.money(totals[code], code) for code in sorted(totals)]
 
     def _summary(self, part: Part) -> list[str]:
         if _lacks_cash(part):
@@ -158,7 +164,7 @@ class Letters:
             if any(holding.method and holding.method.currency == rules.PENCE for holding in paying):
                 yield self._say("cash", "pence")
             yield self._say("cash", "dated")
-        if any(holding.booking.product in self._mailing.margin_due for holding in part.holdings):
+        if any(not each.booking.right and each.booking.product in self._mailing.margin_due for each in part.holdings):
             yield self._say("cash", "margin_due")
 
     def _fate_of_orders(self) -> str:
@@ -185,7 +191,7 @@ class Letters:
 
     def _changes(self, previous: Standing, account: str, part: Part) -> dict[str, Any]:
         language, was = self._language, previous.parts.get(account, Part())
-        holdings = [self._rows.revision(each) for each in revisions(was, part, self._present.series)]
+        holdings = [self._rows.revision(each) for each in revisions(was, part, previous.series, self._present.series)]
         action = [self._rows.figure(*each) for each in self._of_the_action(previous, was, part) if each[1] != each[2]]
         orders = [
             self._say("changes", key, orders=ids)
