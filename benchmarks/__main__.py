@@ -16,6 +16,7 @@ import click
 
 from benchmarks import age, aged, cases, market, release, report
 from benchmarks.bench import Bench, Setting
+from benchmarks.bookings import bookings
 from benchmarks.market import Market
 from benchmarks.service import service
 from benchmarks.stores import PostgresStores, SQLiteStores, Stores
@@ -24,7 +25,7 @@ from tests.servers import PostgresServer
 Case = Callable[[Bench], Iterator[report.Line]]
 
 USUAL: list[Case] = [age.age, age.memory, age.growth, cases.market]
-CASES: dict[str, Case] = {case.__name__: case for case in (*USUAL, cases.size, service)}
+CASES: dict[str, Case] = {case.__name__: case for case in (*USUAL, cases.size, bookings, service)}
 """They run in this order, since each of the first three changes the aged store."""
 ON_THE_AGED_STORE, NOT_TIMED = USUAL[:3], (age.memory, age.growth)
 

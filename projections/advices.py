@@ -7,7 +7,7 @@ from exday.domain import events as ev
 from exday.domain.action_state import ActionState
 from exday.domain.inputs import Order
 from exday.domain.views import Cash
-from exday.projections import daily, trail
+from exday.projections import daily
 from exday.projections.reader import Reader
 
 
@@ -20,10 +20,21 @@ def deleted_orders(reader: Reader, state: ActionState) -> list[Order]:
     found: list[Order] = []
     for code in state.fixed.methods:
         if working := daily.latest(then, code, ev.OrdersRecorded):
-            events = (event for _, event in trail.placed(then, f"product:{code}"))
-            ids = {e.action: set(e.orders) for e in events if isinstance(e, ev.OrdersAndQuotesDeleted)}
-            found += [order for order in working.orders if order.order_id in ids.get(state.id, ())]
+            ids = _deleted_ids(then, code, state.id)
+            found += [order for order in working.orders if order.order_id in ids]
     return found
+
+
+def _deleted_ids(reader: Reader, product: str, action: str) -> set[str]:
+    """By product, since an order in another may have the same id. It reads back only as far as the action."""
+    sql = "SELECT version, position FROM log WHERE stream = ? AND version < ? AND type = 'OrdersAndQuotesDeleted'"
+    version = 2**31 - 1
+    while rows := reader.query(f"{sql} ORDER BY version DESC LIMIT 1", f"product:{product}", version):
+        version, position = rows[0]
+        deletion = cast(ev.OrdersAndQuotesDeleted, reader.event(position))
+        if position <= reader.position and deletion.action == action:
+            return set(deletion.orders)
+    return set()
 
 
 def margins(reader: Reader, cash: Iterable[Cash]) -> dict[str, ev.VariationMarginBooked]:

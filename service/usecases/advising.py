@@ -40,13 +40,13 @@ def mailing(
     if since is not None and since > reader.position:
         raise BadInput("--since lies after --known-at.", "Give an earlier time or position.")
     present, warnings = _booked(reader, state)
-    earlier = (other for other in states.values() if other.applied and other.sequence < state.sequence)
+    same_day = states.between(state.ex_date, state.ex_date, state.codes)
     return Mailing(
         action=state.id,
         present=present,
         previous=_previous(reader, state.id, since),
         withdrawn=state.status == "withdrawn",
-        follows=any(other.ex_date == state.ex_date and other.adjusted & state.adjusted for other in earlier),
+        follows=any(other.sequence < state.sequence and other.adjusted & state.adjusted for other in same_day),
         margin_due=state.margin_due,
         warnings=warnings,
     )

@@ -103,7 +103,7 @@ def test_a_workbook_has_number_cells_and_no_formula(shell):
 
     book = CalamineWorkbook.from_path("shb.xlsx")
     sheets = {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
-    assert list(sheets) == ["summary", "series", "positions", "cash"]
+    assert list(sheets) == ["summary", "series", "positions", "cash", "bookings"]
     assert ["R SE0007100599", 0.905] in [row[:2] for row in sheets["summary"]]
     assert len(sheets["positions"]) == 1 + 3
     paid = dict(zip(*sheets["cash"][:2], strict=True))

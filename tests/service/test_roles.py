@@ -19,6 +19,7 @@ LEAST_ROLE = {
         GET /explain/{subject}, GET /proposals/{id}, GET /breaks/{id}, GET /products, GET /products/{code},
         GET /series/{id}, GET /accounts, GET /account, GET /audit, POST /audit/verify, GET /events/{position},
         GET /events/{position}/{name}, GET /v1/commands, GET /commands, GET /commands/{id}, POST /sign-out,
+        GET /v1/actions/{action}/advice, GET /v1/actions/{action}/advices,
         GET /v1/template/{kind}, GET /template/{kind}""",
     "operator": """POST /v1/notice, POST /v1/announce, POST /v1/load, POST /v1/run, POST /v1/actions/{action}/amend,
         POST /v1/actions/{action}/cancel, POST /v1/actions/{action}/adjust, POST /v1/actions/{action}/correct,
