@@ -1,7 +1,7 @@
 """Whether a large book's bookings and advices take time in proportion to it."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -24,17 +24,19 @@ def bookings(bench: Bench) -> Iterator[Line]:
         large, small = (stack.enter_context(bench.stores.new(listed)) for _ in range(2))
         for db, count in (large, accounts), (small, accounts // 10):
             exday(db, "load", _book(bench.folder / "accounts.csv", market, count))
-        runs = (partial(bench.on_a_copy, db, "run", action) for db in (large, small))
-        yield times_as_long("`run`, with its bookings", bench.in_turns(*runs), IN_PROPORTION)
+
+        def compared(work: str, run: Callable[..., Cost], *arguments: object) -> Line:
+            pairs = bench.in_turns(partial(run, large, *arguments), partial(run, small, *arguments))
+            return times_as_long(work, pairs, IN_PROPORTION)
+
+        yield compared("`run`, with its bookings", bench.on_a_copy, "run", action)
         for db in large, small:
             exday(db, "run", action)
-        lists = (partial(exday, db, "bookings", "--action", "booked") for db in (large, small))
-        yield times_as_long("`bookings`", bench.in_turns(*lists), IN_PROPORTION)
-        advising = [partial(_advice, db, bench.folder / "advices") for db in (large, small)]
-        yield times_as_long("`advice`", bench.in_turns(*advising), IN_PROPORTION)
+        yield compared("`bookings`", exday, "bookings", "--action", "booked")
+        yield compared("`advice`", _advice, bench.folder / "advices")
         for db in large, small:
             exday(db, "correct", "booked", "--close", "360.00", "--reason", "a trial")
-        yield times_as_long("`advice` after a correction", bench.in_turns(*advising), IN_PROPORTION)
+        yield compared("`advice` after a correction", _advice, bench.folder / "advices")
 
 
 def _advice(db: str, folder: Path) -> Cost:

@@ -16,7 +16,7 @@ Stage = Literal["advice", "corrected", "withdrawn", "pre_advice"]
 
 
 class Standing(Struct, kw_only=True):
-    """An action's figures from one `position` of the log on, with each account's part. Without `shares` it has none."""
+    """An action's figures from one `position` of the log on, with each account's part. Without `methods` it has none."""
 
     position: int
     recorded_at: datetime
@@ -37,11 +37,15 @@ class Standing(Struct, kw_only=True):
 
 
 class Estimate(Struct, kw_only=True):
-    """What a pre-advice rests on. The action was `reversed` if it had been applied before."""
+    """What a pre-advice rests on. The action was `reversed` if it had been applied before.
+
+    In the `flipping` products, another close gives another whole-share size.
+    """
 
     price_days: list[date]
     price_is_assumed: bool
     lacking: list[Lacking]
+    flipping: set[str]
     due_on: date
     reversed: bool
 

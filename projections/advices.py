@@ -48,12 +48,19 @@ def last_touched(reader: Reader, action: str) -> int:
     return max(_last_step(reader, action), _last_cash(reader, action))
 
 
-def last_revised(reader: Reader, action: str) -> int | None:
-    """Where the action was last applied anew or withdrawn; failing that, where a margin of it was last reversed."""
-    sql = "SELECT position FROM action_steps WHERE action = ? AND position <= ?"
-    sql += " AND type IN ('ActionApplied', 'ActionWithdrawn') ORDER BY position DESC"
-    steps = [position for (position,) in reader.query(sql, action, reader.position)]
-    return steps[0] if len(steps) > 1 else _last_cash(reader, action, "AND reversal = 1") or None
+def last_revision(reader: Reader, action: str) -> int:
+    """A position in the command that ended the previous application or withdrawal, or else reversed a margin.
+
+    It is 0 if there is none. An action that waits to be made again has no figures that an advice could have told.
+    """
+    sql = "SELECT position, type FROM action_steps WHERE action = ? AND position <= ?"
+    sql += " AND type IN ('ActionApplied', 'ActionWithdrawn', 'ActionCorrected') ORDER BY position"
+    steps = reader.query(sql, action, reader.position)
+    advisable = [position for position, kind in steps if kind != "ActionCorrected"]
+    eve = Reader(reader.database, advisable[-1]).at_command_end().position
+    if previous := max((position for position in advisable if position <= eve), default=0):
+        return next(int(position) for position, _ in steps if position > previous)
+    return _last_cash(reader, action, "AND reversal = 1")
 
 
 def _last_step(reader: Reader, action: str, kind: str = "%") -> int:

@@ -19,6 +19,8 @@ MAX_ROWS = 1_048_576
 MAX_WIDTH = 100
 FILTER_BUTTON = 3
 """In characters."""
+_RIGHT = {"align": "right", "indent": 2}
+"""Clear of the filter's button."""
 _HEADING = {"bold": True, "bottom": 1, "bg_color": "#DDE5F0"}
 _TEXT = 49
 """The number of the built-in format for text."""
@@ -61,22 +63,20 @@ def _summary(result: Result, account: str | None) -> Iterator[tuple[object, ...]
     for given in result.inputs:
         number = given.value.removeprefix("-").replace(".", "", 1).isdecimal()
         yield given.name, Decimal(given.value) if number else given.value, given.origin
-    yield "series adjusted", len(result.series)
+    yield _Name("series adjusted"), len(result.series)
     if account is None:
-        yield "series listed", len(result.listed)
-    yield from (("skipped", skipped.product, skipped.reason) for skipped in result.skipped)
-    yield from (("order deleted", order) for order in result.orders_deleted)
+        yield _Name("series listed"), len(result.listed)
+    yield from ((_Name("skipped"), skipped.product, skipped.reason) for skipped in result.skipped)
+    yield from ((_Name("order deleted"), order) for order in result.orders_deleted)
     for label, notes in ("assumption", result.assumptions), ("warning", result.warnings), ("to do", result.tasks):
-        yield from ((label, None, note) for note in notes)
+        yield from ((_Name(label), None, note) for note in notes)
 
 
 def _add_sheet(book: xlsxwriter.Workbook, name: str, table: Table, as_text: Sequence[str]) -> None:
     style = cache(lambda **properties: book.add_format({"valign": "top", **properties}))
     sheet = book.add_worksheet(name)
-    widths, line = [0] * len(table.header), 0
-    for column, title in enumerate(table.header):
-        sheet.write_string(0, column, title, style(**_HEADING, **_shown_as_heading(title)))
-        widths[column] = len(heading(title) if isinstance(title, _Name) else title) + FILTER_BUTTON
+    widths = [len(heading(title) if isinstance(title, _Name) else title) + FILTER_BUTTON for title in table.header]
+    line, with_numbers, with_text = 0, set(), set()
     for line, row in enumerate(table.rows, start=1):
         if line >= MAX_ROWS:
             raise BadInput(f"The sheet {name} would have more than {MAX_ROWS:,} rows.", "Use --format csv instead.")
@@ -85,16 +85,20 @@ def _add_sheet(book: xlsxwriter.Workbook, name: str, table: Table, as_text: Sequ
             widths[column] = max(widths[column], len(words))
             if isinstance(value, Decimal | int) and not isinstance(value, bool):
                 places = len(words.partition(".")[2])
-                sheet.write_number(line, column, value, style(num_format=f"0.{'0' * places}".rstrip(".")))
+                sheet.write_number(line, column, value, style(num_format=f"0.{'0' * places}".rstrip("."), **_RIGHT))
+                with_numbers.add(column)
             elif isinstance(value, date):
-                sheet.write_datetime(line, column, value, style(num_format="yyyy-mm-dd"))
+                sheet.write_datetime(line, column, value, style(num_format="yyyy-mm-dd", align="left"))
             elif words:
+                with_text.add(column)
                 sheet.write_string(
                     line, column, words, style(text_wrap=len(words) > MAX_WIDTH, **_shown_as_heading(value))
                 )
-    for column, width in enumerate(widths):
-        typed = style(num_format=_TEXT) if table.header[column] in as_text else None
-        sheet.set_column(column, column, min(width + 2, MAX_WIDTH), typed)
+    for column, (title, width) in enumerate(zip(table.header, widths, strict=True)):
+        aligned = _RIGHT if column in with_numbers - with_text else {}
+        sheet.write_string(0, column, title, style(**_HEADING, **aligned, **_shown_as_heading(title)))
+        typed = style(num_format=_TEXT) if title in as_text else None
+        sheet.set_column(column, column, min(width + FILTER_BUTTON, MAX_WIDTH), typed)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, line, len(widths) - 1)
     sheet.set_landscape()

@@ -23,7 +23,7 @@ def mailing(
     """`forecast` is asked only for an open action, and the user `has_prices` for no other."""
     states = actions.action_states(reader)
     state = actions.find(states, action)
-    if state.status == "cancelled":
+    if state.status == "cancelled" and not state.corrections:
         raise Conflict(
             f"{state.id} is cancelled, so there is nothing to advise.",
             "Any pre-advice of it is void: --known-at, with a time before the cancellation, shows who had one.",
@@ -40,12 +40,18 @@ def mailing(
     if since is not None and since > reader.position:
         raise BadInput("--since lies after --known-at.", "Give an earlier time or position.")
     present, warnings = _booked(reader, state)
+    previous = _previous(reader, state.id, since)
+    if since is None and previous and state.applied and not previous.methods:
+        warnings.append(
+            "The changes count from the action's withdrawal. If the clients were not told of that, give --since with "
+            "the position at the foot of their last advice."
+        )
     same_day = states.between(state.ex_date, state.ex_date, state.codes)
     return Mailing(
         action=state.id,
         present=present,
-        previous=_previous(reader, state.id, since),
-        withdrawn=state.status == "withdrawn",
+        previous=previous,
+        withdrawn=not state.applied,
         follows=any(other.sequence < state.sequence and other.adjusted & state.adjusted for other in same_day),
         margin_due=state.margin_due,
         warnings=warnings,
@@ -57,7 +63,8 @@ def _ahead(reader: Reader, state: ActionState, forecast: Forecast, has_prices: b
         price_days=sorted(set(forecast.price_dates.values())),
         price_is_assumed=has_prices,
         lacking=forecast.lacking,
-        due_on=state.due_on,
+        flipping={flip.product for flip in forecast.flips if flip.down or flip.up},
+        due_on=state.ex_date if state.suspends else forecast.cum_day,
         reversed=bool(state.corrections),
     )
     return Mailing(
@@ -86,12 +93,9 @@ def _booked(reader: Reader, state: ActionState) -> tuple[Standing, list[str]]:
 
 
 def _previous(reader: Reader, action: str, since: int | None) -> Standing | None:
-    """Nothing records that an advice was sent. So without `since`, it is what stood before the last revision."""
-    if since is None:
-        if (revised := advices.last_revised(reader, action)) is None:
-            return None
-        since = revised - 1
-    then = Reader(reader.database, since, reader.as_of).at_command_end()
+    """Nothing records that an advice was sent. So without `since`, these are the figures that were last replaced."""
+    position = advices.last_revision(reader, action) if since is None else since
+    then = Reader(reader.database, position, reader.as_of).at_command_end()
     state = actions.action_states(then).get(action)
     return _booked(then, state)[0] if state and (state.applied or state.corrections) else None
 
@@ -107,7 +111,7 @@ def _standing(
     end = trail.end_of_command(reader, position)
     standing = Standing(position=end.position, recorded_at=end.recorded_at, notice=state.notice, cum_day=state.cum_day)
     if result:
-        standing.shares, standing.methods = result.shares, result.methods
+        standing.cum_day, standing.shares, standing.methods = result.cum_day, result.shares, result.methods
         standing.series = frozenset(series.id for series in result.series)
         standing.parts = by_account(result, orders, margins)
     return standing

@@ -189,6 +189,36 @@ def test_what_a_withdrawal_has_taken_back_is_not_taken_back_again(store):
 
     assert "Strike 40.00 38.40" in (text := letter(store))
     assert "On balance: You receive EUR 4.80" in text
+    assert "count from the action's withdrawal" in store.advice_batch("Example").warnings[0]
+
+
+def test_an_application_that_was_undone_in_between_still_counts_as_advised(store):
+    store.load(series(call()), positions(BOOK[0]))
+    store.announce(action(factor("0.95")))
+    store.close_day(CUM)
+    store.undo(store.commands()[-1].id, reason="too early")
+    waiting = letter(store)
+    store.amend("Example", action(factor("0.96")))
+    store.adjust("Example")
+
+    assert "An earlier adjustment for this action has been reversed." in waiting
+    assert "On balance: You pay EUR 2.70" in letter(store)
+
+
+def test_a_margin_that_is_booked_anew_is_a_change_too(store):
+    store.run(action(factor("0.8"), "FUT"), series(future()), positions(held(future(), 2)))
+    for price in "33.00", "32.50":
+        store.load(series(future(price, size=125), date=EX))
+        store.close_day(EX)
+
+    assert "Variation margin EUR 250.00 EUR 125.00" in (text := letter(store))
+    assert "On balance: You pay EUR 125.00" in text
+
+
+def test_a_cost_is_carried_over(store):
+    applied(store, book=[held(call(), 10, cost="2100")])
+
+    assert "Total cost: 2,100, unchanged. Per share: 2.10 → 2.00." in letter(store)
 
 
 def test_even_a_template_that_prints_all_it_is_handed_has_nothing_of_another_account(store):
@@ -231,12 +261,13 @@ def test_an_open_action_gets_a_pre_advice_that_names_its_prices_and_what_it_lack
     assert advice.file.startswith("pre-advice_")
     assert "<title>Pre-advice" in advice.html
     for expected in (
-        "Nothing has been booked", "It uses the prices of 17 April 2026.", "40.00 → 38.00", "EUR 7.50",
-        "The settlement price for no. 2", "cannot be estimated in full", "Orders that will be deleted", "O1 (OPT)",
+        "Nothing has been booked", "The estimate uses the prices of 17 April 2026.", "40.00 → 38.00", "EUR 7.50",
+        "The settlement price for holding no. 2", "cannot be estimated in full", "Orders that will be deleted", "O1 (OPT)",
     ):  # fmt: skip
         assert expected in text
     assert "Total" not in text
-    assert "40.00 → not yet known" in blind
+    assert "turn an amount to receive into one to pay" in text
+    assert "40.00 → ?" in blind
     assert "Not yet known The share's closing price" in blind
     assert last_position(store) == before
 

@@ -109,7 +109,7 @@ class Rows:
         booking, language = holding.booking, self._language
         if booking.cost is None:
             return
-        cost = language.money(booking.cost, holding.method.currency if holding.method else None)
+        cost = language.number(booking.cost)
         before, after = booking.cost_per_share_before, booking.cost_per_share_after
         if before is None or after is None or before == after:
             yield language.say("holding", "cost", cost=cost)

@@ -13,7 +13,6 @@ from exday.domain import rules
 from exday.domain.advices import AdvisedHolding, Figure, Part, balances, revisions
 from exday.domain.events import Share
 from exday.domain.mailing import Estimate, Mailing, Stage, Standing
-from exday.domain.rules import Method
 from exday.infrastructure.writers.advices import story
 from exday.infrastructure.writers.advices.holdings import Rows
 from exday.infrastructure.writers.advices.language import Language
@@ -22,7 +21,7 @@ _OF_THE_SHARE = "close", "other_close", "vwap_cum", "vwap_ex", "fx_rate"
 _OF_A_SERIES = "settlement_price", "fair_value", "size", "currency"
 _EFFECTS = (
     "ratio", "option", "whole_share", "lepo", "future", "regular_dividend", "dividend", "conversion", "underlying",
-    "close_out", "suspended", "follows", "no_holdings",
+    "close_out", "pending", "suspended", "follows", "no_holdings",
 )  # fmt: skip
 """In the order in which they are told."""
 
@@ -105,7 +104,7 @@ class Letters:
 
     def _effects(self, part: Part) -> list[str]:
         """Only those on the sorts of contract that the account holds."""
-        found = {effect for each in part.holdings if each.method for effect in _effects_on(each, each.method)}
+        found = {effect for holding in part.holdings for effect in _effects_on(holding)}
         if not part.holdings:
             found.add("no_holdings")
         if part.holdings and self._present.notice.terms.get("method") == "vwap":
@@ -129,7 +128,7 @@ class Letters:
             "name": self._say("factor", "of_share" if len(self._present.notice.isins) > 1 else "name", isin=share.isin),
             "arithmetic": language.arithmetic(arithmetic) if " " in arithmetic else "",
             "value": value,
-            "prices": prices,
+            "prices": [*prices, self._say("factor", "estimated")] if prices and self._mailing.estimate else prices,
         }
 
     def _currency_note(self, part: Part) -> str:
@@ -164,6 +163,8 @@ class Letters:
             if any(holding.method and holding.method.currency == rules.PENCE for holding in paying):
                 yield self._say("cash", "pence")
             yield self._say("cash", "dated")
+        if (estimate := self._mailing.estimate) and any(h.booking.product in estimate.flipping for h in paying):
+            yield self._say("cash", "may_turn")
         if any(not each.booking.right and each.booking.product in self._mailing.margin_due for each in part.holdings):
             yield self._say("cash", "margin_due")
 
@@ -227,9 +228,10 @@ class Letters:
             yield "factor", previous.factor(isin), present.factor(isin)
 
 
-def _effects_on(holding: AdvisedHolding, method: Method) -> Iterator[str]:
-    yield method.treatment
-    if method.treatment != "ratio":
+def _effects_on(holding: AdvisedHolding) -> Iterator[str]:
+    method = holding.method
+    yield method.treatment if method else "pending"
+    if not (method and method.treatment == "ratio"):
         return
     if holding.booking.right is None:
         yield from ("future", "regular_dividend") if method.dividend else ("future",)
