@@ -133,7 +133,9 @@ class Revised(Struct, gc=False):
     figures: list[tuple[str, Figure, Figure]]
 
 
-def revisions(previous: Part, present: Part, adjusted_then: Container[str], adjusted_now: Container[str]) -> list[Revised]:
+def revisions(
+    previous: Part, present: Part, adjusted_then: Container[str], adjusted_now: Container[str]
+) -> list[Revised]:
     """A holding that one side lacks has its old terms there, unless its series is adjusted: then it is not held."""
     was, now = ({holding.booking.series: holding for holding in part.holdings} for part in (previous, present))
     found = []

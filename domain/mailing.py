@@ -16,7 +16,7 @@ Stage = Literal["advice", "corrected", "withdrawn", "pre_advice"]
 
 
 class Standing(Struct, kw_only=True):
-    """An action's figures from one `position` of the log on, with each account's part. Without `methods` it has none."""
+    """An action's figures at one `position` of the log, with each account's part. A withdrawn one has none."""
 
     position: int
     recorded_at: datetime

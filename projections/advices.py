@@ -56,10 +56,9 @@ def last_revision(reader: Reader, action: str) -> int:
     sql = "SELECT position, type FROM action_steps WHERE action = ? AND position <= ?"
     sql += " AND type IN ('ActionApplied', 'ActionWithdrawn', 'ActionCorrected') ORDER BY position"
     steps = reader.query(sql, action, reader.position)
-    advisable = [position for position, kind in steps if kind != "ActionCorrected"]
-    eve = Reader(reader.database, advisable[-1]).at_command_end().position
-    if previous := max((position for position in advisable if position <= eve), default=0):
-        return next(int(position) for position, _ in steps if position > previous)
+    eve = Reader(reader.database, steps[-1][0]).at_command_end().position
+    if told := [position for position, kind in steps if position <= eve and kind != "ActionCorrected"]:
+        return next(int(position) for position, _ in steps if position > told[-1])
     return _last_cash(reader, action, "AND reversal = 1")
 
 

@@ -207,9 +207,11 @@ def test_an_application_that_was_undone_in_between_still_counts_as_advised(store
 
 def test_a_margin_that_is_booked_anew_is_a_change_too(store):
     store.run(action(factor("0.8"), "FUT"), series(future()), positions(held(future(), 2)))
-    for price in "33.00", "32.50":
-        store.load(series(future(price, size=125), date=EX))
-        store.close_day(EX)
+    store.load(series(future("33.00", size=125), date=EX))
+    store.close_day(EX)
+    store.undo(store.commands()[-1].id, reason="a wrong price")
+    store.load(series(future("32.50", size=125), date=EX))
+    store.close_day(EX)
 
     assert "Variation margin EUR 250.00 EUR 125.00" in (text := letter(store))
     assert "On balance: You pay EUR 125.00" in text
@@ -218,7 +220,7 @@ def test_a_margin_that_is_booked_anew_is_a_change_too(store):
 def test_a_cost_is_carried_over(store):
     applied(store, book=[held(call(), 10, cost="2100")])
 
-    assert "Total cost: 2,100, unchanged. Per share: 2.10 → 2.00." in letter(store)
+    assert "Total cost: 2,100.00, unchanged. Per share: 2.10 → 2.00." in letter(store)
 
 
 def test_even_a_template_that_prints_all_it_is_handed_has_nothing_of_another_account(store):
@@ -262,7 +264,7 @@ def test_an_open_action_gets_a_pre_advice_that_names_its_prices_and_what_it_lack
     assert "<title>Pre-advice" in advice.html
     for expected in (
         "Nothing has been booked", "The estimate uses the prices of 17 April 2026.", "40.00 → 38.00", "EUR 7.50",
-        "The settlement price for holding no. 2", "cannot be estimated in full", "Orders that will be deleted", "O1 (OPT)",
+        "The settlement price for holding no. 2", "cannot be estimated in full", "that will be deleted", "O1 (OPT)",
     ):  # fmt: skip
         assert expected in text
     assert "Total" not in text

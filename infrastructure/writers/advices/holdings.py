@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import Any
 
 from exday.domain.advices import AdvisedHolding, Contracts, Figure, Money, Revised
+from exday.domain.numbers import trimmed
+from exday.domain.rules import CASH_DECIMALS
 from exday.domain.views import Booking
 from exday.infrastructure.writers.advices.language import Language
 
@@ -109,7 +111,7 @@ class Rows:
         booking, language = holding.booking, self._language
         if booking.cost is None:
             return
-        cost = language.number(booking.cost)
+        cost = language.number(trimmed(booking.cost, CASH_DECIMALS))
         before, after = booking.cost_per_share_before, booking.cost_per_share_after
         if before is None or after is None or before == after:
             yield language.say("holding", "cost", cost=cost)
