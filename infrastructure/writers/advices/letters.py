@@ -18,7 +18,7 @@ from exday.infrastructure.writers.advices.holdings import Rows
 from exday.infrastructure.writers.advices.language import Language
 
 _OF_THE_SHARE = "close", "other_close", "vwap_cum", "vwap_ex", "fx_rate"
-_OF_A_SERIES = "settlement_price", "fair_value", "size", "currency"
+_OF_A_SERIES: tuple[str, ...] = "settlement_price", "fair_value", "size", "currency"
 _EFFECTS = (
     "ratio", "option", "whole_share", "lepo", "future", "regular_dividend", "dividend", "conversion", "underlying",
     "close_out", "pending", "suspended", "follows", "no_holdings",
@@ -176,7 +176,7 @@ class Letters:
     def _lacking(self, estimate: Estimate, part: Part) -> Iterator[str]:
         """The forecast's own words for it are the operator's, and may name other accounts' series."""
         bookings = [holding.booking for holding in part.holdings]
-        names = {lack.name for lack in estimate.lacking} if bookings else set()
+        names: set[str] = {lack.name for lack in estimate.lacking} if bookings else set()
         yield from (self._say("estimate", name) for name in _OF_THE_SHARE if name in names)
         waiting: dict[str, list[bool]] = {}
         for name in (name for name in _OF_A_SERIES if name in names):
