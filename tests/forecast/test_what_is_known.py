@@ -100,6 +100,16 @@ def test_the_latest_prices_stand_in_and_what_expires_before_is_not_touched(desk)
     assert forecast.price_dates == dict.fromkeys(["OPT", "FUT", ISIN], date(2026, 4, 14))
 
 
+def test_a_later_file_without_prices_or_without_a_close_hides_neither(desk):
+    desk.load(series(call(price="9.00"), date="2026-04-09", close="40.00"), series(call(), date="2026-04-10"))
+    desk.load(series(call(price=None), date="2026-04-13"), series(call(price=None), date=EARLY), book((call(), 10)))
+    desk.announce(PAYOUT)
+
+    forecast = desk.forecast("OPT")
+
+    assert (forecast.totals[0].cash, forecast.price_dates) == (3, {"OPT": date(2026, 4, 10), ISIN: date(2026, 4, 9)})
+
+
 def test_a_series_without_a_price_leaves_its_own_cash_and_the_sums_unknown(desk):
     unpriced = call("44.00", None)
     holdings = positions(held(call(), 10), held(unpriced, 1), held(call(), -4, "A2"))
@@ -235,8 +245,15 @@ def test_a_wrong_input_refuses_its_own_forecast_and_not_the_list(desk):
 def test_an_amended_notice_is_forecast_in_place_of_the_stored_one(desk):
     desk.announce(PAYOUT)
 
-    assert desk.forecast(action(dividend("4.00")), close="40").factors == {ISIN: Decimal("0.9")}
+    amended = desk.forecast(action(dividend("4.00")), close="40")
+
+    assert (amended.factors, "in place of" in amended.warnings[-1]) == ({ISIN: Decimal("0.9")}, True)
     assert desk.forecast("OPT", close="40").factors == {ISIN: Decimal("0.925")}
+
+
+def test_of_two_versions_of_a_notice_none_is_passed_over(desk):
+    with pytest.raises(Conflict):
+        desk.forecasts(PAYOUT, action(dividend("4.00")))
 
 
 def test_an_applied_action_has_only_the_forecasts_of_earlier_days(desk):
