@@ -237,7 +237,7 @@ class Change(Struct):
 
 
 class Result(Struct, kw_only=True):
-    """An applied action. `cash` is what stands now, without reversed rows.
+    """An applied action. `cash` and `bookings` are what stands now, without reversed rows.
 
     After a correction, `changes` and `booked` are the differences and the new cash rows, also of the `redone` actions.
     Under four eyes it is only `proposed`, as `proposal`. A dry run and a proposal have the `digest` of their events,

@@ -50,7 +50,8 @@ def _booking(row: Booking) -> list[object]:
 
     reference = f"{row.reference} reverses {row.reverses}" if row.reversal else row.reference
     before, after = contract(row.before), contract(row.after) if row.after else "closed out"
-    return [reference, row.account, row.long, row.short, before, after, row.cash, row.currency, row.cost]
+    cost = None if row.cost is None else f"{row.cost:f} {row.price_currency}"
+    return [reference, row.account, row.long, row.short, before, after, row.cash, row.currency, cost]
 
 
 def report(
