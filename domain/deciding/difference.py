@@ -142,7 +142,8 @@ def _lives(market: Market) -> Iterator[Write]:
         recent = (series for series in recorded.values() if series.listing.expiry >= market.case.first_expiry)
         yield Changed([series for series in recent if _leave_other_codes_actions(market, series)])
     for state in market.actions:
-        if not state.applied and state.id not in market.case.instructions:
+        is_named = any(product.code == market.code for product in state.notice.products)  # not only as a new code
+        if is_named and not state.applied and state.id not in market.case.instructions:
             living = [series for series in market.all_recorded() if series.lives_on(state.cum_day)]
             if market.recodings:
                 living = [series for series in living if series.product_on(state.cum_day) == market.code]

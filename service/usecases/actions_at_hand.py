@@ -44,7 +44,7 @@ class ActionsAtHand:
         return _standing(self._states.on(codes, day), self._conversions, *map(self.lasting, codes))
 
     def behind(self, records: Mapping[str, Record], first_expiry: date, *, works_out: bool) -> list[ActionState]:
-        """Also those that have happened to the living series, and the last before them.
+        """Also those that have happened to the living series, the last before them, and those with a break.
 
         To work an action out, it has to be known which share each product is on.
         """
@@ -53,6 +53,7 @@ class ActionsAtHand:
         series = (each for record in records.values() for each in record.series.values())
         day = min([first_expiry, *(each.listed_on for each in series if each.listing.expiry >= first_expiry)])
         found = [*self.since(codes, day), *(state for code in codes for state in self._last(records[code], day))]
+        found += self._states.among(b.action for record in records.values() for b in record.breaks if b.action)
         return _standing(found, self._telling_the_share(codes) if works_out else ())
 
     def _last(self, record: Record, before: date) -> Iterator[ActionState]:
