@@ -57,7 +57,7 @@ class Operator:
         stated = {"date": day, "account": self.chance.choice("AB"), "net": 3} | self.chance.choice(
             [{"currency": "EUR"}, {}]
         )
-        files += [table(f"book-{day}.csv", [row | stated for row in self.chance.sample(rows, 3)])]
+        files += [table(f"book-{day}.csv", [row | stated for row in self.chance.sample(rows, min(3, len(rows)))])]
         if self.chance.random() < 0.2:
             files += [table("orders.csv", [{"date": day, "order_id": f"O{day}", "product": "OPT"}])]
         if self.chance.random() < 0.1:
