@@ -453,6 +453,8 @@ class Verification(Struct, kw_only=True):
 
     `decided` counts the products that were decided again from their facts. `differences` are no faults: they say where
     today's rules would decide otherwise than an earlier release did.
+
+    With `since`, only the events after that position were checked, and `not_checked` says what that leaves out.
     """
 
     ok: bool = False
@@ -463,6 +465,8 @@ class Verification(Struct, kw_only=True):
     problems: list[Problem] = []
     decided: int = 0
     differences: list[str] = []
+    since: int | None = None
+    not_checked: list[str] = []
 
 
 class LastVerification(Struct):

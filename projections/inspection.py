@@ -1,11 +1,14 @@
 """The store as it lies, for `verify`, which trusts neither the positions of commands nor the tables."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from exday.domain.events import Event
 from exday.infrastructure.store.database import Database, Row, Table
 from exday.infrastructure.store.mapper import to_event
 from exday.projections import trail
+
+KEYS_AT_ONCE = 250
 
 
 def highest_position(database: Database, *tables: str) -> int:
@@ -36,7 +39,7 @@ def events_before(database: Database, stream: str, version: int) -> list[Event]:
 
 def pages_of(database: Database, table: Table, until: int) -> Iterator[list[Row]]:
     """A projection's rows up to a position, in the order of their key."""
-    places = [table.columns.split().index(column) for column in table.key.split(", ")]
+    places = _places_of_key(table)
     select, order = f"SELECT * FROM {table.name} WHERE position <= ?", f"ORDER BY {table.key} LIMIT {trail.PAGE}"
     after = f"AND ({table.key}) > ({', '.join('?' * len(places))})"
     rows = database.query(f"{select} {order}", until)
@@ -47,3 +50,29 @@ def pages_of(database: Database, table: Table, until: int) -> Iterator[list[Row]
 
 def rows_between(database: Database, table: Table, first: int, last: int) -> list[Row]:
     return database.query(f"SELECT * FROM {table.name} WHERE position >= ? AND position <= ?", first, last)
+
+
+def is_by_position(table: Table) -> bool:
+    """Whether `rows_between` finds its rows without reading all."""
+    return any(columns.startswith("position") for columns in (table.key, *table.indexes))
+
+
+def rows_with_keys_of(database: Database, table: Table, rows: list[Row]) -> Iterator[Row]:
+    """What the table has under the keys of these rows."""
+    places = _places_of_key(table)
+    same = " AND ".join(f"t.{column} = k.column{n}" for n, column in enumerate(table.key.split(", "), 1))
+    for start in range(0, len(rows), KEYS_AT_ONCE):
+        some = rows[start : start + KEYS_AT_ONCE]
+        keys = ", ".join([f"({', '.join('?' * len(places))})"] * len(some))
+        sql = f"SELECT t.* FROM (VALUES {keys}) k CROSS JOIN {table.name} t WHERE {same}"
+        yield from database.query(sql, *(row[place] for row in some for place in places))
+
+
+def _places_of_key(table: Table) -> list[int]:
+    return [table.columns.split().index(column) for column in table.key.split(", ")]
+
+
+def factors_fixed(database: Database, first: date, last: date, until: int) -> list[int]:
+    """The positions of each `FactorFixed` for these days, also of those that were reversed."""
+    sql = "SELECT position FROM action_steps WHERE type = 'FactorFixed' AND day >= ? AND day <= ? AND position <= ?"
+    return [position for (position,) in database.query(sql, str(first), str(last), until)]

@@ -2,6 +2,7 @@
 
 from base64 import b64decode, b64encode
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from exday.domain.errors import StoreUnavailable
 from exday.infrastructure.proofs.merkle import Tree, leaf_hashes
@@ -22,11 +23,18 @@ def _packed(some: Sequence[bytes]) -> str:
 
 
 def latest(database: Database, position: int) -> Tree:
-    """The tree as it was recorded with the last batch that ends at this position or before it."""
+    """The tree as it was recorded with the last batch that ends at this position or before it.
+
+    It is empty if that batch is damaged.
+    """
     rows = database.query(
         "SELECT position, peaks FROM merkle_tree WHERE position <= ? ORDER BY position DESC LIMIT 1", position
     )
-    return Tree(rows[0][0], hashes(rows[0][1])) if rows else Tree()
+    for size, packed in rows:
+        with suppress(ValueError, TypeError):
+            if len(peaks := hashes(packed)) == size.bit_count():
+                return Tree(size, peaks)
+    return Tree()
 
 
 def root_at(database: Database, position: int) -> bytes | None:
@@ -38,6 +46,8 @@ def root_at(database: Database, position: int) -> bytes | None:
     if tree.size == position:
         return tree.root
     for end, leaves, peaks in batches(database, LAST_POSITION, tree.size):
+        if end < position:
+            return None
         wanted = position - tree.size
         tree.extend(leaves[:wanted])
         root = tree.root

@@ -45,6 +45,7 @@ class Proofs(Input):
     pack: UploadFile | None = None
     checkpoint: UploadFile | None = None
     proof: UploadFile | None = None
+    since: UploadFile | None = None
     public_key: Name | None = None
 
 
@@ -86,15 +87,18 @@ async def verify_against(request: Request, body: Annotated[Proofs, File()]) -> R
     """Check an evidence pack, or the store against a checkpoint.
 
     With both, each is a pack or a checkpoint, and `pack` must continue the history of `checkpoint`.
+    With `since` alone, a checkpoint, only the events after it are checked, and `not_checked` says what that leaves out.
     """
-    files = body.pack, body.checkpoint, body.proof
-    pack, checkpoint, proof = [await uploaded(file) if file else None for file in files]
-    return await command(request, "verify", pack, checkpoint=checkpoint, proof=proof, public_key=body.public_key)
+    files = body.pack, body.checkpoint, body.proof, body.since
+    pack, checkpoint, proof, since = [await uploaded(file) if file else None for file in files]
+    return await command(
+        request, "verify", pack, checkpoint=checkpoint, proof=proof, since=since, public_key=body.public_key
+    )
 
 
 @routes.get("/verify/last", responses=gives(views.LastVerification | None))
 async def last_verification(request: Request) -> Response:
-    """What the last check of the store found, or null."""
+    """What the last check of the whole store found, or null."""
     return await query(request, Exday.last_verification)
 
 

@@ -67,22 +67,33 @@ class Review(Store):
         checkpoint: FileLike | None = None,
         public_key: str | None = None,
         proof: FileLike | None = None,
+        since: FileLike | None = None,
     ) -> views.Verification:
         """Check the store, or else an evidence pack. `public_key` pins the signer, by key or fingerprint.
 
         With both `pack` and `checkpoint`, each is a pack or a checkpoint, and the first must continue the second's
         history. That needs no store. `proof` holds the consistency proof, if the first does not.
+
+        With `since`, a checkpoint or pack, only the events after it are checked, at a cost that does not grow with the
+        store. The answer's `not_checked` says what that leaves out, and `last_verification` stays as it was.
         """
         from exday.infrastructure.proofs.files import read_checkpoint
         from exday.usecases.review import history_check, pack_check, verifying
 
+        if since is not None:
+            if pack or checkpoint or proof:
+                raise BadInput(
+                    "--since checks the store from one checkpoint on, and takes no other file.",
+                    "Give --since alone, or leave it out.",
+                )
+            return verifying.verify_since(self._database, read_checkpoint(opened(since)), public_key, self._progress)
         if pack and checkpoint:
             older, newer = opened(checkpoint), opened(pack)
             return history_check.verify_history(older, newer, opened(proof) if proof else None, public_key)
         if proof:
             raise BadInput("A proof joins two checkpoints or packs.", "Give the newer, and the older as --checkpoint.")
         if public_key is not None and not (pack or checkpoint):
-            raise BadInput("A public key needs something that it signed.", "Give a pack or --checkpoint.")
+            raise BadInput("A public key needs something that it signed.", "Give a pack, --checkpoint or --since.")
         if pack:
             return pack_check.verify_pack(opened(pack), public_key)
         signed = read_checkpoint(opened(checkpoint)) if checkpoint else None
@@ -91,7 +102,7 @@ class Review(Store):
         return report
 
     def last_verification(self) -> views.LastVerification | None:
-        """What `verify` last found in this store."""
+        """What the last `verify` of the whole store found."""
         return verifications.last(self._database)
 
     def checkpoint(

@@ -59,9 +59,16 @@ def diff(exday: Exday, **given: Any) -> Answer[list[Changed]]:
     return Answer(found, show, table_of(Changed, found))
 
 
-@command("", "--checkpoint monday.json", "pack.zip --public-key FINGERPRINT", "friday.json --checkpoint monday.json")
+@command(
+    "",
+    "--checkpoint monday.json",
+    "--since monday.json",
+    "pack.zip --public-key FINGERPRINT",
+    "friday.json --checkpoint monday.json",
+)
 @click.argument("pack", required=False)
 @click.option("--checkpoint", metavar="FILE", help="A checkpoint, or a pack, that the log must still begin with.")
+@click.option("--since", metavar="FILE", help="Check only the events after this checkpoint or pack.")
 @click.option("--proof", metavar="FILE", help="The proof from --checkpoint to PACK, if PACK does not hold it.")
 @click.option("--public-key", metavar="HEX", help="The key, or its fingerprint, that must have signed.")
 def verify(exday: Exday, pack: str | None, **given: Any) -> Answer[Verification]:
@@ -70,17 +77,24 @@ def verify(exday: Exday, pack: str | None, **given: Any) -> Answer[Verification]
     It checks the hashes, works every adjustment out again, and compares the projections with the log. The exit code
     is 1 if anything is wrong. With --checkpoint, PACK may also be a newer checkpoint: it then checks that the two are
     one history, with no store.
+
+    --since is quick however old the store is, but takes all before the checkpoint on trust. It does not replace a
+    whole check, and is not noted as one.
     """
     found = exday.verify(pack, **given)
 
     def show(screen: Screen, _: object) -> None:
-        screen.heading("Verified" if found.ok else "NOT verified")
+        part = "" if found.since is None else f" since position {found.since}"
+        screen.heading(("Verified" if found.ok else "NOT verified") + part)
+        if found.ok and part and not found.events:
+            screen.prose("Nothing was recorded since the checkpoint")
         if found.ok and pack and given["checkpoint"]:
             screen.prose(f"{pack} continues the history of {given['checkpoint']}")
         screen.prose(f"{counted(found.events, 'event')} read, {counted(found.recomputed, 'result')} recomputed")
         if found.decided:
             screen.prose(f"{counted(found.decided, 'product')} decided again from the facts")
-        screen.prose(f"Root {found.root}")
+        if found.root:
+            screen.prose(f"Root {found.root}")
         if found.fingerprint:
             pinned = "" if given["public_key"] else " (not pinned: compare it, or give --public-key)"
             screen.prose(f"Key {found.fingerprint}{pinned}")
@@ -89,6 +103,7 @@ def verify(exday: Exday, pack: str | None, **given: Any) -> Answer[Verification]
             (f"{p.kind}{f', position {p.position}' if p.position else ''}: {p.detail}" for p in found.problems),
         )
         screen.notes("No faults, but today's rules would decide otherwise than an earlier release", found.differences)
+        screen.notes("Not checked (that needs `exday verify` without --since)", found.not_checked)
 
     return Answer(found, show, table_of(Problem, found.problems), exit_code=int(not found.ok))
 

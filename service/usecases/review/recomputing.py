@@ -18,10 +18,13 @@ Earlier = Callable[[str, int], list[ev.Event]]
 
 
 class Recomputer:
-    """Takes events in the log's order. It remembers each action's terms and methods, and nothing of any series."""
+    """Takes events in the log's order. It remembers the terms and methods of one command's actions, and nothing else.
 
-    def __init__(self, earlier: Earlier) -> None:
-        self._earlier = earlier
+    `recall` gives an action's events before the one at hand, for an action that an earlier command began.
+    """
+
+    def __init__(self, earlier: Earlier, recall: Callable[[str], list[ev.Event]] = lambda action: []) -> None:
+        self._earlier, self._recall = earlier, recall
         self._terms: dict[str, Terms] = {}
         self._notices: dict[str, Notice] = {}
         self._fixed: dict[str, ev.FactorFixed] = {}
@@ -31,15 +34,17 @@ class Recomputer:
         """The first figure of this event that comes out differently."""
         try:
             match event:
+                case ev.CommandCompleted():
+                    self._terms, self._notices, self._fixed = {}, {}, {}
                 case ev.NoticeRecorded() | ev.NoticeAmended():
-                    self._terms[event.action] = parse_terms(event.notice.terms)
-                    self._notices[event.action] = event.notice
+                    self._know(event.action, event)
                 case ev.FactorFixed():
-                    self._fixed[event.action] = event
                     self.count += 1
+                    self._know(event.action, event)
                     return self._factor(event)
                 case ev.SeriesAdjusted() | ev.VariationMarginBooked() | ev.AdjustmentReversed():
                     self.count += 1
+                    self._know(event.action)
                     series = ContractSeries.replay(stream, self._earlier(stream, version))
                     self._decide(series, event)
                     again = next((e for e in series.take_unsaved() if type(e) is type(event)), None)
@@ -53,6 +58,13 @@ class Recomputer:
         ) as error:  # a forged event can be anything
             return f"It cannot be recomputed from the events before it ({error})."
         return None
+
+    def _know(self, action: str, *news: ev.Event) -> None:
+        for event in news if action in self._terms else (*self._recall(action), *news):
+            if isinstance(event, ev.NoticeRecorded | ev.NoticeAmended):
+                self._terms[action], self._notices[action] = parse_terms(event.notice.terms), event.notice
+            elif isinstance(event, ev.FactorFixed):
+                self._fixed[action] = event
 
     def _factor(self, fixed: ev.FactorFixed) -> str | None:
         terms = self._terms[fixed.action]

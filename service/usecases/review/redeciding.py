@@ -1,10 +1,9 @@
-"""Deciding every product again from its facts. Whatever that would append is a difference from the record."""
+"""Deciding products again from their facts. Whatever that would append is a difference from the record."""
 
 from collections import Counter
 from collections.abc import Iterator
 
 from exday.domain import events as ev
-from exday.domain.deciding.case import BEGINNING
 from exday.domain.deciding.decide import decide
 from exday.domain.deciding.difference import Changed, Listed, difference
 from exday.domain.notice import Source
@@ -19,16 +18,18 @@ MOST_DIFFERENCES = 50
 _Pending = list[tuple[str, ev.Event]]
 
 
-def faults(reader: Reader, report: Verification, progress: Progress | None) -> Iterator[tuple[None, str]]:
-    """Where an earlier release has decided, today's rules may differ: that goes into the report's `differences`."""
-    work = Work.reading(reader)
-    decider, earlier = Decider(work, Source("verify", "")), work.index.earlier
-    older = set(series.products(Reader(reader.database, earlier.until))) if earlier else set()
-    codes, done = list(series.products(reader)), set[str]()
+def faults(work: Work, report: Verification, progress: Progress | None) -> Iterator[tuple[None, str]]:
+    """Of the products that are touched.
+
+    Where an earlier release has decided, today's rules may differ: that goes into the report's `differences`.
+    """
+    decider, codes, done = Decider(work, Source("verify", "")), sorted(work.touched), set[str]()
     for code in (code for code in codes if code not in done):
         group, pending = _pending(work, decider, code)
         done |= group
-        if pending and older.isdisjoint(group):
+        if pending and not _had_series(work.reader, group):
+            continue  # facts that wait for a first series
+        if pending and not _had_series(Reader(work.reader.database, work.index.until), group):
             yield None, f"The record of {_names(group)} does not follow from its facts: {_in_words(pending)}"
         elif pending and len(report.differences) < MOST_DIFFERENCES:
             text = f"{_names(group)}, begun by an earlier release, would come out otherwise by today's rules"
@@ -38,8 +39,12 @@ def faults(reader: Reader, report: Verification, progress: Progress | None) -> I
     report.decided = len(codes)
 
 
+def _had_series(reader: Reader, codes: set[str]) -> bool:
+    return any(next(series.products(reader, code), None) == code for code in codes)
+
+
 def _pending(work: Work, decider: Decider, code: str) -> tuple[set[str], _Pending]:
-    decisions, found = decide(decider.case({code}, BEGINNING)), _Pending()
+    decisions, found = decide(decider.case({code})), _Pending()
     for write in difference(decisions, {}):
         if isinstance(write, Listed):
             found += zip(write.ids, write.listings, strict=True)

@@ -1,48 +1,106 @@
 """Checking a store without trusting it: the log against its tree, the arithmetic, the projections, the decisions."""
 
-from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
-from itertools import chain
 
+from exday.domain import action
+from exday.domain.deciding.case import BEGINNING
 from exday.domain.errors import NotFound, Refusal, StoreUnavailable
+from exday.domain.events import Event
 from exday.domain.numbers import exact
 from exday.domain.views import Checkpoint, Problem, ProblemKind, Verification
 from exday.infrastructure.proofs import signing, stored_tree
 from exday.infrastructure.proofs.merkle import Tree, leaf_hash
-from exday.infrastructure.store.database import Database, Row, Table
-from exday.infrastructure.store.mapper import to_event
-from exday.projections import follower, inspection, trail
+from exday.infrastructure.store.database import Database, Row
+from exday.infrastructure.store.mapper import Placed, read_stored, to_event
+from exday.projections import follower, inspection, series, trail
 from exday.projections.reader import Reader
 from exday.usecases import Progress
 from exday.usecases.review import earlier_inputs, redeciding
 from exday.usecases.review.approvals import Approvals
+from exday.usecases.review.projection_check import AllRows, ProjectionCheck, Rows, RowsAfter
 from exday.usecases.review.recomputing import Recomputer
+from exday.usecases.review.touching import Touched
+from exday.usecases.work import Work
 
 MOST_PROBLEMS = 20
-BUCKETS = 4096
-"""Projections are compared as sums of row hashes over this many ranges of positions, so memory does not grow."""
+_FORGED = Refusal, LookupError, AttributeError, AssertionError, ArithmeticError
+"""What deciding may raise, since a forged fact can be anything."""
+NOT_CHECKED_SINCE = (
+    "The events up to the checkpoint, and their rows in the projections. They are taken as they are stored.",
+    "Rows put into a projection with no event behind them, except among cash, actions and commands.",
+    "Decisions for products and days that the later events do not touch.",
+)
 
 
 @exact
 def verify(
     database: Database, checkpoint: Checkpoint | None, pinned: str | None, progress: Progress | None
 ) -> Verification:
-    if not database.exists():
-        raise NotFound("There is no store to verify.", "Check --db.")
+    _require_a_store(database)
     return _Check(database, checkpoint, progress).run(pinned)
 
 
+@exact
+def verify_since(
+    database: Database, checkpoint: Checkpoint, pinned: str | None, progress: Progress | None
+) -> Verification:
+    """The same checks, of the events after a checkpoint. There are none to make if the log does not begin with it."""
+    _require_a_store(database)
+    problem = _start_fault(database, checkpoint, pinned)
+    if problem:
+        report = Verification(fingerprint=checkpoint.fingerprint, problems=[problem])
+        report.not_checked = ["Any event, since the checkpoint gives no place to start from."]
+    else:
+        # A checkpoint may be of any size, but an approval or an action holds for a whole command.
+        after = Reader(database, checkpoint.size).at_command_end().position
+        report = _Check(database, checkpoint, progress, after).run(pinned)
+        report.events, report.not_checked = max(report.events - checkpoint.size, 0), [*NOT_CHECKED_SINCE]
+    report.since = checkpoint.size
+    return report
+
+
+def _require_a_store(database: Database) -> None:
+    if not database.exists():
+        raise NotFound("There is no store to verify.", "Check --db.")
+
+
+def _start_fault(database: Database, checkpoint: Checkpoint, pinned: str | None) -> Problem | None:
+    size = inspection.highest_position(database, "log")
+    return _checkpoint_fault(checkpoint, pinned, size, stored_tree.root_at(database, checkpoint.size))
+
+
+def _checkpoint_fault(checkpoint: Checkpoint, pinned: str | None, size: int, root: bytes | None) -> Problem | None:
+    """Against a log of `size` events, which had that `root` at the checkpoint's size."""
+    if fault := signing.fault(checkpoint, pinned):
+        return Problem("checkpoint", None, fault)
+    unless = "Or the checkpoint is another store's."
+    if size < checkpoint.size:
+        detail = f"The log was cut short: it has {size} of {checkpoint.size} events. {unless}"
+        return Problem("checkpoint", size + 1, detail)
+    if root is None or root.hex() != checkpoint.root:
+        detail = f"The first {checkpoint.size} events were rewritten: their root is not the signed one. {unless}"
+        return Problem("checkpoint", None, detail)
+    return None
+
+
 class _Check:
-    def __init__(self, database: Database, checkpoint: Checkpoint | None, progress: Progress | None) -> None:
-        self.database, self.checkpoint, self.progress = database, checkpoint, progress
+    """Of the commands `after` a position, or of the whole store."""
+
+    def __init__(
+        self, database: Database, checkpoint: Checkpoint | None, progress: Progress | None, after: int = 0
+    ) -> None:
+        self.database, self.checkpoint, self.progress, self.after = database, checkpoint, progress, after
         self.end = inspection.highest_position(database, "log", stored_tree.TREE.name, trail.COMMANDS.name)
-        self.width = self.end // BUCKETS + 1
-        self.covered = 0
+        self.position = after
+        """Of the event at hand."""
         self.report = Verification()
-        self.sums: Counter[tuple[str, int]] = Counter()
-        self.recomputer, self.approvals = Recomputer(partial(inspection.events_before, database)), Approvals()
+        self.recomputer = Recomputer(partial(inspection.events_before, database), self._recall)
+        self.approvals = Approvals(Reader(database, after))
+        self.touched = Touched(after) if after else None
+        self.projections: ProjectionCheck = (
+            RowsAfter(database, self.end, after) if after else AllRows(database, self.end, self._project_again)
+        )
 
     def _found(self, kind: ProblemKind, at: int | None, detail: str) -> None:
         if sum(problem.kind == kind for problem in self.report.problems) < MOST_PROBLEMS:
@@ -50,50 +108,64 @@ class _Check:
 
     def run(self, pinned: str | None) -> Verification:
         report, checkpoint = self.report, self.checkpoint
-        tree = Tree(wanted=[(0, checkpoint.size)] if checkpoint else ())
-        if (position := inspection.position_before_the_first(self.database)) is not None:
-            self._found("log", position, "An event was inserted before the first.")
-        for start, recorded, peaks in self._batches():
-            rows = self._rows(start, start + len(recorded))
-            leaves = {row[0]: leaf_hash(row[1], row[2], row[3], row[4].encode()) for row in rows}
-            self._compare_leaves(start, recorded, rows, leaves)
-            tree.extend(leaves.values())
-            if tree.peaks != peaks and not any(problem.kind == "log" for problem in report.problems):
-                self._found(
-                    "log", start + 1, f"The tree's hashes between here and {start + len(recorded)} were changed."
-                )
-            self._replay(rows)
-            self.covered = start + len(recorded)
-            if self.progress:
-                self.progress("Verifying", self.covered, self.end)
-        for position, topic, stream in inspection.headings(self.database, self.covered, self.end, MOST_PROBLEMS):
-            self._found("log", position, f"The {topic} of {stream} was inserted: the tree does not have it.")
+        tree, signed_root = self._go_through_the_log()
         if checkpoint:
-            self._compare_checkpoint(checkpoint, pinned, tree)
-        for table in follower.TABLES:
-            self._compare_projection(table)
+            report.fingerprint = checkpoint.fingerprint
+            report.problems += filter(None, [_checkpoint_fault(checkpoint, pinned, tree.size, signed_root)])
+        for position, detail in self.projections.faults():
+            self._found("projection", position, detail)
         if all(problem.kind in ("checkpoint", "approval") for problem in report.problems):
             self._decide_again()
         report.events, report.recomputed, report.root = tree.size, self.recomputer.count, tree.root.hex()
         report.ok = not report.problems
         return report
 
+    def _go_through_the_log(self) -> tuple[Tree, bytes]:
+        """The tree that the events give, and its root at the checkpoint's size."""
+        tree, signed = stored_tree.latest(self.database, self.after), self.checkpoint.size if self.checkpoint else 0
+        covered, signed_root = tree.size, tree.root
+        if (position := inspection.position_before_the_first(self.database)) is not None:
+            self._found("log", position, "An event was inserted before the first.")
+        for start, recorded, peaks in self._batches(covered):
+            covered = start + len(recorded)
+            rows = self._rows(start, covered)
+            leaves = {row[0]: leaf_hash(row[1], row[2], row[3], row[4].encode()) for row in rows}
+            self._compare_leaves(start, recorded, rows, leaves)
+            hashes, to_sign = list(leaves.values()), max(signed - tree.size, 0)
+            if to_sign:
+                tree.extend(hashes[:to_sign])
+                signed_root = tree.root
+            tree.extend(hashes[to_sign:])
+            if tree.peaks != peaks and not any(problem.kind == "log" for problem in self.report.problems):
+                self._found("log", start + 1, f"The tree's hashes between here and {covered} were changed.")
+            self.projections.expect(self._replay([row for row in rows if row[0] > self.after]), covered)
+            if self.progress:
+                self.progress("Verifying", max(covered - self.after, 0), self.end - self.after)
+        for position, topic, stream in inspection.headings(self.database, covered, self.end, MOST_PROBLEMS):
+            self._found("log", position, f"The {topic} of {stream} was inserted: the tree does not have it.")
+        return tree, signed_root
+
     def _decide_again(self) -> None:
         """It reads through the projections, so these and the log have to be sound."""
         reader = Reader(self.database, self.end)
         try:
-            for position, detail in chain(
-                earlier_inputs.faults(reader), redeciding.faults(reader, self.report, self.progress)
-            ):
+            work = Work.reading(reader)
+            if self.touched:
+                self.touched.touch(work)
+            else:
+                for code in series.products(reader):
+                    work.touch(code, BEGINNING)
+            for at, detail in earlier_inputs.faults(reader, self.after, work.index.until) if work.index.until else ():
+                self._found("decision", at, detail)
+            for position, detail in redeciding.faults(work, self.report, self.progress):
                 self._found("decision", position, detail)
         except StoreUnavailable:
             raise
-        except (Refusal, LookupError, AssertionError, ArithmeticError) as error:  # a forged fact can be anything
+        except _FORGED as error:
             self._found("decision", None, f"The facts cannot be decided again ({error!r}).")
 
-    def _batches(self) -> Iterator[tuple[int, list[bytes], list[bytes]]]:
-        start = 0
-        for end, leaves, peaks in stored_tree.batches(self.database, self.end):
+    def _batches(self, start: int) -> Iterator[tuple[int, list[bytes], list[bytes]]]:
+        for end, leaves, peaks in stored_tree.batches(self.database, self.end, start):
             if start + len(leaves) != end:
                 self._found("log", start + 1, f"The tree's hashes between here and {end} are damaged or removed.")
             yield end - len(leaves), leaves, peaks
@@ -129,68 +201,35 @@ class _Check:
                     "log", position, f"{names[position]} is not what was written here: it was edited or put in."
                 )
 
-    def _replay(self, rows: list[Row]) -> None:
-        readable = []
-        for row in rows:
-            position, stream, version, topic, state = row
+    def _replay(self, rows: list[Row]) -> Rows:
+        """Check each event, and answer with what they add to the projections."""
+        readable: list[Placed] = []
+        for position, stream, version, topic, state in rows:
             try:
                 event = to_event(topic, state)
             except Refusal as refusal:
                 self._found("log", position, refusal.cause)
                 continue
-            with suppress(ValueError):  # a damaged stamp is reported with the log
-                if fault := self.approvals.check(event, state):
-                    self._found("approval", position, fault)
-            readable.append(row)
+            self.position = position
+            readable.append((position, stream, version, event))
+            if fault := self.approvals.check(position, event, state):
+                self._found("approval", position, fault)
             if difference := self.recomputer.check(stream, version, event):
                 self._found("arithmetic", position, f"{stream}: {difference}")
-        for name, projected in self._project(readable).items():
-            self._add(next(table for table in follower.TABLES if table.name == name), projected, 1)
-
-    def _project(self, rows: list[Row]) -> dict[str, list[Row]]:
+            if self.touched:
+                self.touched.take(stream, event)
+        states = {row[0]: row[4] for row in rows}
         try:
-            return follower.rows_of_stored(rows)
+            return follower.rows_of(readable, lambda position: read_stored(states[position]))
         except (Refusal, ValueError):
             self._found("log", rows[0][0], f"The events from here to {rows[-1][0]} cannot be replayed.")
             return {}
 
-    def _add(self, table: Table, rows: list[Row], sign: int) -> None:
-        at = table.columns.split().index("position")
-        for row in rows:
-            self.sums[table.name, row[at] // self.width if isinstance(row[at], int) else 0] += sign * hash(repr(row))
+    def _recall(self, id: str) -> list[Event]:
+        return [event for _, event in trail.placed(Reader(self.database, self.position - 1), action.PREFIX + id)]
 
-    def _compare_checkpoint(self, checkpoint: Checkpoint, pinned: str | None, tree: Tree) -> None:
-        self.report.fingerprint = checkpoint.fingerprint
-        if fault := signing.fault(checkpoint, pinned):
-            self._found("checkpoint", None, fault)
-        elif tree.size < checkpoint.size:
-            self._found(
-                "checkpoint", tree.size + 1, f"The log was cut short: it has {tree.size} of {checkpoint.size} events."
-            )
-        elif tree.hash_of((0, checkpoint.size)).hex() != checkpoint.root:
-            self._found(
-                "checkpoint",
-                None,
-                f"The first {checkpoint.size} events were rewritten: their root is not the signed one.",
-            )
-
-    def _compare_projection(self, table: Table) -> None:
+    def _project_again(self, after: int, until: int) -> Rows:
         try:
-            for rows in inspection.pages_of(self.database, table, self.end):
-                self._add(table, rows, -1)
-        except Refusal as refusal:
-            self._found(
-                "projection", None, f"{table.name} cannot be read: {refusal.cause} `exday rebuild` makes it anew."
-            )
-            return
-        buckets = [bucket for (name, bucket), total in self.sums.items() if name == table.name and total]
-        if buckets:
-            start = min(buckets) * self.width
-            expected = set(self._project(self._rows(start - 1, start + self.width - 1)).get(table.name, ()))
-            live = set(inspection.rows_between(self.database, table, start, start + self.width - 1))
-            at = table.columns.split().index("position")
-            position = min((row[at] for row in expected ^ live), default=start)
-            has, wants = ([row for row in rows if row[at] == position] for rows in (live - expected, expected - live))
-            self._found(
-                "projection", position, f"{table.name} has {str(has)[:400]}, but the log gives {str(wants)[:400]}."
-            )
+            return follower.rows_of_stored(self._rows(after, until))
+        except (Refusal, ValueError):  # it is reported with the log
+            return {}
