@@ -18,7 +18,7 @@ class ProjectionCheck(ABC):
     """It names the first fault of each table."""
 
     def __init__(self, database: Database, end: int) -> None:
-        self._database, self._end = database, end
+        self._database, self._end, self._tables = database, end, follower.tables_of(database)
 
     @abstractmethod
     def expect(self, rows: Rows, until: int) -> None:
@@ -28,7 +28,7 @@ class ProjectionCheck(ABC):
     def _fault(self, table: Table) -> Fault | None: ...
 
     def faults(self) -> Iterator[Fault]:
-        for table in follower.TABLES:
+        for table in self._tables:
             try:
                 if fault := self._fault(table):
                     yield fault
@@ -45,10 +45,10 @@ class AllRows(ProjectionCheck):
     def __init__(self, database: Database, end: int, replay: Callable[[int, int], Rows]) -> None:
         super().__init__(database, end)
         self._replay, self._width = replay, end // BUCKETS + 1
-        self._sums = {table.name: Counter[int]() for table in follower.TABLES}
+        self._sums = {table.name: Counter[int]() for table in self._tables}
 
     def expect(self, rows: Rows, until: int) -> None:
-        for table in follower.TABLES:
+        for table in self._tables:
             self._add(table, rows.get(table.name, []), 1)
 
     def _add(self, table: Table, rows: list[Row], sign: int) -> None:
@@ -77,7 +77,7 @@ class RowsAfter(ProjectionCheck):
         self._done, self._faults = after, dict[str, Fault]()
 
     def expect(self, rows: Rows, until: int) -> None:
-        for table in follower.TABLES if until > self._done else ():
+        for table in self._tables if until > self._done else ():
             if table.name not in self._faults and (fault := self._compare(table, rows.get(table.name, []), until)):
                 self._faults[table.name] = fault
         self._done = max(self._done, until)

@@ -114,6 +114,9 @@ class _Check:
             report.problems += filter(None, [_checkpoint_fault(checkpoint, pinned, tree.size, signed_root)])
         for position, detail in self.projections.faults():
             self._found("projection", position, detail)
+        if all(problem.kind not in ("log", "projection") for problem in report.problems):
+            for position, detail in follower.faults_of_pending(self.database, self.after, self.end):
+                self._found("projection", position, detail)
         if all(problem.kind in ("checkpoint", "approval") for problem in report.problems):
             self._decide_again()
         report.events, report.recomputed, report.root = tree.size, self.recomputer.count, tree.root.hex()
