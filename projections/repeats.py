@@ -34,7 +34,7 @@ SELECT code, (
     SELECT state FROM product_days d JOIN log ON log.position = d.position
     WHERE (product, d.type, day, d.position) = (
         SELECT product, type, day, position FROM product_days WHERE product = code AND type = 'PricesRecorded'
-        ORDER BY day DESC, position DESC LIMIT 1
+        AND position <= ? ORDER BY day DESC, position DESC LIMIT 1
     ) AND day < ? AND NOT EXISTS (
         SELECT 1 FROM series s WHERE {PRODUCT} = code AND expiry >= d.day AND (
             s.position > d.position OR listed > d.day OR expiry < ? OR EXISTS (
@@ -63,14 +63,18 @@ class Repeats:
 
     def ids(self, quotes: Quotes) -> tuple[Iterable[str], str] | None:
         """The series of these quotes, in order, and their layout; or None if the rows have to be matched."""
-        if (place := self._places.get(quotes.product)) is None:
+        last = self.last_file(quotes.product)
+        return last if last and last[1] == layout(quotes, last[0]) else None
+
+    def last_file(self, code: str) -> tuple[Iterable[str], str] | None:
+        """Its series and layout at the reader's position, unless anything has happened to them, even after that."""
+        if (place := self._places.get(code)) is None:
             return None
-        if quotes.product not in self._ahead:
-            codes = self._codes[place : place + AT_ONCE]
-            self._ahead = dict(
-                self._reader.query(_LAST_FILE.format(",".join(["(?)"] * len(codes))), *codes, self._day, self._day)
-            )
-        if (state := self._ahead.get(quotes.product)) is None:
+        if code not in self._ahead:
+            codes, reader = self._codes[place : place + AT_ONCE], self._reader
+            sql = _LAST_FILE.format(",".join(["(?)"] * len(codes)))
+            self._ahead = dict(reader.query(sql, *codes, reader.position, self._day, self._day))
+        if (state := self._ahead.get(code)) is None:
             return None
         last = _read(state).data
-        return (last.prices, last.layout) if last.layout and last.layout == layout(quotes, last.prices) else None
+        return (last.prices, last.layout) if last.layout else None

@@ -124,3 +124,14 @@ def test_cash_that_no_longer_fits_what_it_had_loaded_is_found(store, db, release
     store.rebuild()
 
     assert {problem.kind for problem in store.verify().problems} == {"decision"}
+
+
+def test_what_came_after_its_checkpoint_verifies_before_and_after_the_upgrade(store, db, released):
+    old = File("old.json", json.dumps(released["checkpoint"]).encode())
+    assert store.verify(since=old).ok
+    with Exday(db, token=released["token"]) as second:
+        second.approve("P1") if released["token"] else second.adjust("OPT")
+
+    found = store.verify(since=old)
+
+    assert (found.problems, found.differences, found.recomputed) == ([], [], 2)

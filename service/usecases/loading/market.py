@@ -101,6 +101,16 @@ def _sets_prices(fact: ev.ProductEvent, day: date) -> bool:
     return (other_file or isinstance(fact, ev.ContractPricesStated)) and day in restating.days_of(fact)
 
 
+def quiet(work: Work, day: date, codes: Iterable[str]) -> list[str]:
+    """Those of these products that are on record, and whose rows no action or circular can make mean something else."""
+    actions = [state for state in (*work.states().since(day), *work.states().recodings) if state.stands]
+    if any(state.converts_sizes and state.applied for state in actions):
+        return []
+    busy = {code for state in actions for code in state.codes}
+    busy |= {code for each in work.index.circulars(day) for code in (each.product, each.code)}
+    return [code for code in codes if not (work.has_no_days(code) or code in busy)]
+
+
 class MarketLoad:
     """The exchange's whole file. It is read and decided one product at a time, so that memory does not grow with it."""
 
@@ -125,22 +135,12 @@ class MarketLoad:
         batch.loading.by_product |= dict.fromkeys(batch.loading.products, batch)
         self._decider = Decider(work, batch.source, batch.loading)
         self._decider.expect(file.products)
-        self._known = repeats.Repeats(work.reader, day, self._quiet())
+        self._known = repeats.Repeats(work.reader, day, quiet(work, day, file.products))
         for block in file.days_unless(self._take_over) if file.days_unless else file.days():
             self._take(block)
         for code in batch.loading.products - self._seen:
             work.touch(code, Start(day))
         self._decider.settle()
-
-    def _quiet(self) -> list[str]:
-        """The products that are on record, and whose rows no action or circular can make mean something else."""
-        work = self._work
-        actions = [state for state in (*work.states().since(self._day), *work.states().recodings) if state.stands]
-        if any(state.converts_sizes and state.applied for state in actions):
-            return []
-        busy = {code for state in actions for code in state.codes}
-        busy |= {code for each in work.index.circulars(self._day) for code in (each.product, each.code)}
-        return [code for code in self._file.products if not (work.has_no_days(code) or code in busy)]
 
     def _take_over(self, quotes: inputs.Quotes) -> bool:
         """Where only the prices differ from the last file's, deciding would give just this event."""

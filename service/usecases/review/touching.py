@@ -1,6 +1,7 @@
 """Which products a stretch of the log bears on, and from which day: what has to be decided again to check it."""
 
 from datetime import date
+from typing import NamedTuple
 
 from exday.domain import action
 from exday.domain import events as ev
@@ -11,10 +12,29 @@ from exday.domain.deciding.case import DAY, Start
 from exday.projections import commands, series, trail
 from exday.projections.journal import JournalIndex
 from exday.projections.reader import Reader
+from exday.projections.repeats import Repeats
 from exday.usecases import deciding
 from exday.usecases.evening.horizon import touch_closing
 from exday.usecases.loading.book import touch_holdings
+from exday.usecases.loading.market import quiet
 from exday.usecases.work import Work
+
+
+class _WholeFile(NamedTuple):
+    """`plain` has the layout and a hash of the series of each product whose prices stand for its rows too."""
+
+    position: int
+    day: date
+    plain: dict[str, tuple[str, int]]
+
+    def repeats(self, work: Work) -> set[str]:
+        """The products of which only the prices are new. `load` does not decide them either, on the same grounds."""
+        if work.index.market_of(self.day) != self.position:
+            return set()
+        codes = quiet(work, self.day, self.plain)
+        known = Repeats(Reader(work.reader.database, self.position), self.day, codes)
+        last_files = ((code, known.last_file(code)) for code in codes)
+        return {code for code, last in last_files if last and self.plain[code] == (last[1], hash(tuple(last[0])))}
 
 
 class Touched:
@@ -27,13 +47,19 @@ class Touched:
         self._notices: set[str] = set()
         self._accounts: dict[date, set[str]] = {}
         self._retracted: set[tuple[int, int]] = set()
-        self._first_market: date | None = None
+        self._files: list[_WholeFile] = []
+        self._file: _WholeFile | None = None
+        """The one that the command at hand is loading."""
         self._closes_days = False
 
-    def take(self, stream: str, event: ev.Event) -> None:
+    def take(self, position: int, stream: str, event: ev.Event) -> None:
         match event:
+            case ev.PricesRecorded(
+                layout=str(layout), stated=True, complete=True, versions=None, void=False, booked=None, marked=False
+            ) if self._file and self._file.day == event.effective and event.product not in self._file.plain:
+                self._file.plain[event.product] = layout, hash(tuple(event.prices))
             case ev.ProductEvent():
-                start = Start(event.effective) if isinstance(event, ev.ProductDefined) else reach.of_fact(event)
+                start = _start_of(event)
                 other = getattr(event, "code", event.product) if ":" in stream else product_of(stream)
                 for code in event.product, other:
                     self._starts[code] = min(start, self._starts.get(code, start))
@@ -44,7 +70,10 @@ class Touched:
             case ev.AccountsStated() | ev.BookStated():
                 self._accounts.setdefault(event.effective, set()).update(event.accounts)
             case ev.MarketStated():
-                self._first_market = min(event.effective, self._first_market or date.max)
+                self._file = _WholeFile(position, event.effective, {})
+                self._files.append(self._file)
+            case ev.CommandCompleted():
+                self._file = None
             case ev.DayClosed():
                 self._closes_days = True
             case ev.CommandUndone():
@@ -54,8 +83,8 @@ class Touched:
         """As the commands themselves did, or further."""
         reader = work.reader
         for first, last in sorted(self._retracted):
-            for _, stream, event in commands.events(reader, first, last):
-                self.take(stream, event)
+            for position, stream, event in commands.events(reader, first, last):
+                self.take(position, stream, event)
         for code, start in self._starts.items():
             work.touch(code, start)
         for id in self._actions:
@@ -63,9 +92,11 @@ class Touched:
         for day, accounts in self._accounts.items():
             touch_holdings(work, day, accounts)
             touch_holdings(work, day - DAY, accounts)
-        if self._first_market:
-            for code in series.products(reader):
-                work.touch(code, Start(self._first_market))
+        products = set(series.products(reader)) if self._files else set()
+        for file in self._files:
+            repeats = file.repeats(work) if file.position > self._after else ()
+            for code in products.union(file.plain).difference(repeats):
+                work.touch(code, Start(file.day))
         if self._closes_days:
             then, now = JournalIndex(Reader(reader.database, self._after)).closed_through, work.index.closed_through
             touch_closing(work, min(then, now), max(then, now), reopened=now < then)
@@ -79,3 +110,12 @@ class Touched:
                 if id in self._notices:
                     deciding.touch_notice(work, state)
         deciding.touch_action(work, [state])
+
+
+def _start_of(event: ev.ProductEvent) -> Start:
+    match event:
+        case ev.PositionsRecorded() | ev.OpenInterestRecorded() | ev.OrdersRecorded():
+            return Start(event.effective, listed=True)
+        case ev.ProductDefined():  # it is held against all product data, whatever the start
+            return Start(event.effective)
+    return reach.of_fact(event)

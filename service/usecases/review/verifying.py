@@ -220,7 +220,7 @@ class _Check:
             if difference := self.recomputer.check(stream, version, event):
                 self._found("arithmetic", position, f"{stream}: {difference}")
             if self.touched:
-                self.touched.take(stream, event)
+                self.touched.take(position, stream, event)
         states = {row[0]: row[4] for row in rows}
         try:
             return follower.rows_of(readable, lambda position: read_stored(states[position]))
