@@ -30,12 +30,21 @@ def correct(store, *_):
     return store.correct("Example", close="50.00", reason="The close was wrong.")
 
 
+def undo(store, *_):
+    """Of the adjustment."""
+    return store.undo(next(c.id for c in store.commands() if c.name == "adjust"), reason="It was too early.")
+
+
+def upgrade(store, *_):
+    return store.upgrade()
+
+
 STORY = [load, announce, adjust, correct]
 COMMANDS = [load, adjust, correct]
 
 
 def before(command):
-    return STORY[: STORY.index(command)]
+    return STORY[: STORY.index(correct if command is undo else command)]
 
 
 def play(db, *commands):

@@ -153,18 +153,22 @@ def test_what_it_does_not_check_takes_a_whole_verification(audited, statement):
     "command",
     [
         lambda store: store.close_day("2026-12-18"),
-        lambda store: store.load(settlement("2026-05-05")),
+        lambda store: store.load(settlement("2026-05-05", futures=[100])),
         lambda store: store.undo(store.commands()[-1].id, reason="a slip"),
     ],
     ids=["a closed day", "a file that lacks the product", "an undo"],
 )
 def test_a_fact_whose_decisions_were_left_out_is_found(tmp_path, monkeypatch, command):
+    def settle_all_but_the_option(decider, settle=Decider.settle):
+        decider._work.touched.pop("OPT", None)
+        settle(decider)
+
     with Exday(tmp_path / "exday.db") as store:
         store.load(settlement("2026-04-29", STRIKES, [100]))
         store.load(settlement(CUM, STRIKES[:1], [100]))
         checkpoint = signed(store)
         with monkeypatch.context() as patch:
-            patch.setattr(Decider, "settle", lambda decider: decider._work.touched.clear())
+            patch.setattr(Decider, "settle", settle_all_but_the_option)
             command(store)
 
         assert {problem.kind for problem in store.verify(since=checkpoint).problems} == {"decision"}

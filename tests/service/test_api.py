@@ -253,7 +253,9 @@ def test_the_downloads_are_what_they_say(demo, tmp_path):
 
     assert demo.ok("POST", "/v1/verify", files={"pack": pack})["ok"]
     assert demo.ok("POST", "/v1/verify", files={"checkpoint": checkpoint})["ok"]
-    assert demo.ok("GET", "/v1/verify/last")["actor"] == "admin"
+    assert demo.ok("POST", "/v1/verify", files={"since": checkpoint})["since"] == json.loads(checkpoint)["size"]
+    last = demo.ok("GET", "/v1/verify/last")
+    assert (last["actor"], last["report"]["since"]) == ("admin", None)
     assert "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(demo.get("/v1/actions/danske/export").content)).namelist()
     assert demo.get("/v1/positions/estimator?account=HOUSE").text.startswith("Product ID,")
     with Exday(tmp_path / "then.db") as then:

@@ -9,7 +9,7 @@ from exday.domain.action_state import ActionState
 from exday.domain.contracts import product_of
 from exday.domain.deciding import reach
 from exday.domain.deciding.case import DAY, Start
-from exday.projections import commands, series, trail
+from exday.projections import commands, living, series, trail
 from exday.projections.journal import JournalIndex
 from exday.projections.reader import Reader
 from exday.projections.repeats import Repeats
@@ -97,9 +97,17 @@ class Touched:
             repeats = file.repeats(work) if file.position > self._after else ()
             for code in products.union(file.plain).difference(repeats):
                 work.touch(code, Start(file.day))
+        if self._files or self._closes_days:
+            self._touch_the_horizon(work, JournalIndex(Reader(reader.database, self._after)), work.index)
+
+    def _touch_the_horizon(self, work: Work, then: JournalIndex, now: JournalIndex) -> None:
+        """Deciding takes it for granted that what has expired is delisted, so that is looked at apart."""
+        days = then.all_delisted_before - DAY, now.all_delisted_before - DAY
+        for code in living.products_expiring(work.reader, *days, unless_delisted=True):
+            work.touch(code, Start(then.all_delisted_before))
         if self._closes_days:
-            then, now = JournalIndex(Reader(reader.database, self._after)).closed_through, work.index.closed_through
-            touch_closing(work, min(then, now), max(then, now), reopened=now < then)
+            earlier, later = sorted((then.closed_through, now.closed_through))
+            touch_closing(work, earlier, later, reopened=now.closed_through < then.closed_through)
 
     def _touch_action(self, work: Work, id: str) -> None:
         """Under each notice that it has had, since an amendment may take it off a product or a day."""
