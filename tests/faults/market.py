@@ -5,7 +5,7 @@ from contextlib import closing, suppress
 
 from exday import Exday
 from exday.infrastructure.store.database import connect
-from exday.projections.follower import STORE_TABLES, TABLES
+from exday.projections.follower import PROJECTIONS, STORE_TABLES
 from support import action, call, dividend, future, held, positions, put, series
 
 ROWS = [*(right(f"{strike}.00") for strike in range(10, 110) for right in (call, put)), future()]
@@ -60,14 +60,22 @@ class _RollBack(Exception):
 def contents(db):
     """The log and every projection, without who wrote when. The write lock waits out a commit that is under way."""
     with closing(connect(db)) as database, suppress(_RollBack), database.transaction(STORE_TABLES):
+        names = database._names()
         found = {
             table.name: sorted(database.query(f"SELECT {_columns(table)} FROM {table.name}"), key=repr)
-            for table in TABLES
+            for table in PROJECTIONS
+            if table.name in names
         }
         rows = database.query("SELECT position, stream, version, type, state FROM log ORDER BY position")
         found["log"] = [_unstamped(*row) for row in rows]
         raise _RollBack
     return found
+
+
+def layout(db):
+    """The store's formats, and the names of its tables and indexes."""
+    with closing(connect(db)) as database:
+        return database.exists() and (sorted(database.query("SELECT version FROM store_format")), database._names())
 
 
 def _columns(table):

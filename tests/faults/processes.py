@@ -16,7 +16,8 @@ PATIENCE = 90
 
 _FORK = multiprocessing.get_context("fork")
 
-for _module in ("loading", "actions.run", "evening.close_day"):  # once here, and not in every child
+_USE_CASES = "loading", "actions.run", "evening.close_day", "evening.undo", "operations.upgrading"
+for _module in _USE_CASES:  # once here, and not in every child
     importlib.import_module(f"exday.usecases.{_module}")
 
 
@@ -108,7 +109,7 @@ def _child(pipe, db, job, actor, hold):
 
 
 def _observe(database, report):
-    transaction, append = database.transaction, database.append
+    transaction = database.transaction
     written = False
 
     @contextmanager
@@ -122,14 +123,18 @@ def _observe(database, report):
             report(COMMITTING)
         report(COMMITTED)
 
-    def observed_append(events):
-        nonlocal written
-        append(events)
-        if not written:
-            written = True
-            report(WRITTEN)
+    def observed(write):
+        def observed_write(*arguments):
+            nonlocal written
+            write(*arguments)
+            if not written:
+                written = True
+                report(WRITTEN)
 
-    database.transaction, database.append = observed_transaction, observed_append
+        return observed_write
+
+    database.transaction = observed_transaction
+    database.append, database.insert = observed(database.append), observed(database.insert)
 
 
 def together(processes):

@@ -5,13 +5,13 @@ from datetime import date
 
 from exday.domain import events as ev
 from exday.domain.deciding import reach
-from exday.domain.deciding.case import BEGINNING, DAY, Start
+from exday.domain.deciding.case import Start
 from exday.domain.streams import BREAK, REPEATS, UNDO
 from exday.domain.views import StoredCommand
-from exday.projections import breaks, commands, living, recodings, trail
+from exday.projections import commands, trail
 from exday.projections.journal import JournalIndex
 from exday.projections.reader import Reader
-from exday.usecases.evening.horizon import touch_closing
+from exday.usecases.evening.horizon import touch_closing, touch_whole_file
 from exday.usecases.loading import book
 from exday.usecases.work import Work
 
@@ -103,9 +103,6 @@ def _repeats(reader: Reader, since: int) -> Iterator[tuple[int, tuple[int, ...]]
 def _touch_the_horizon(work: Work, previous: JournalIndex, now: JournalIndex, changed: Iterable[ev.Retraction]) -> None:
     stated = (day for each in changed for day in previous.markets.between(each.first, each.last))
     if days := {day for day in stated if previous.market_of(day) != now.market_of(day)}:
-        reader, last_file = work.reader, now.markets.last(min(days)) or BEGINNING.day
-        homes = living.products_expiring(reader, last_file - DAY, date.max)  # that file had ended all others
-        for code in sorted(breaks.products(reader).union(*(recodings.family(reader, home) for home in homes))):
-            work.touch(code, Start(min(days)))
+        touch_whole_file(work, min(days))
     if previous.closed_through != now.closed_through:
         touch_closing(work, *sorted((previous.closed_through, now.closed_through)), reopened=True)

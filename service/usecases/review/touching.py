@@ -9,12 +9,12 @@ from exday.domain.action_state import ActionState
 from exday.domain.contracts import product_of
 from exday.domain.deciding import reach
 from exday.domain.deciding.case import DAY, Start
-from exday.projections import commands, living, series, trail
+from exday.projections import commands, living, trail
 from exday.projections.journal import JournalIndex
 from exday.projections.reader import Reader
 from exday.projections.repeats import Repeats
 from exday.usecases import deciding
-from exday.usecases.evening.horizon import touch_closing
+from exday.usecases.evening.horizon import touch_closing, touch_whole_file
 from exday.usecases.loading.book import touch_holdings
 from exday.usecases.loading.market import quiet
 from exday.usecases.work import Work
@@ -92,10 +92,10 @@ class Touched:
         for day, accounts in self._accounts.items():
             touch_holdings(work, day, accounts)
             touch_holdings(work, day - DAY, accounts)
-        products = set(series.products(reader)) if self._files else set()
         for file in self._files:
-            repeats = file.repeats(work) if file.position > self._after else ()
-            for code in products.union(file.plain).difference(repeats):
+            repeats = file.repeats(work) if file.position > self._after else set()
+            touch_whole_file(work, file.day, but_for=repeats)
+            for code in file.plain.keys() - repeats:
                 work.touch(code, Start(file.day))
         if self._files or self._closes_days:
             self._touch_the_horizon(work, JournalIndex(Reader(reader.database, self._after)), work.index)
