@@ -1,12 +1,14 @@
 import re
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import pytest
+from anyio.from_thread import start_blocking_portal
 from fastapi.testclient import TestClient
 
 from exday import Exday
 from exday.demo.playing import ACTOR, play
 from exday.server.app import create_app
+from exday.web import backend
 from exday.web.settings import Settings
 
 ROLES = "reader", "operator", "approver", "admin"
@@ -41,6 +43,14 @@ class Door(TestClient):
     @staticmethod
     def files(*files, name="files"):
         return [(name, (file.name, file.content)) for file in files]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def shared_children():
+    """A module's doors run their commands in the same child processes, which take longer to start than most tests."""
+    with start_blocking_portal() as parent_loop, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(backend, "start_blocking_portal", lambda: nullcontext(parent_loop))
+        yield
 
 
 @pytest.fixture
