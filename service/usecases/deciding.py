@@ -106,7 +106,7 @@ class Decider:
         """With their series from the first expiry that can matter, which is the second answer."""
         work, found, named = self._work, dict[str, Record](), dict[str, records.Named]()
         for code in codes:
-            reader, stream = work.reader_of(code), work.product_stream(code, [s.id for s in actions if not s.applied])
+            reader, stream = work.reader_of(code), work.product_stream(code, [state.id for state in actions])
             found[code] = record = Record(stream.replay())
             record.facts += self._with_inherited(code, records.product_facts(reader, work.index, stream.placed))
             named[code] = records.Named() if work.has_no_days(code) else records.fill(record, reader, work.index, start)
