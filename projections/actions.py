@@ -272,10 +272,6 @@ def find(states: Actions, text: str) -> ActionState:
     return states.find(text)
 
 
-def fitting(states: Actions, text: str) -> list[ActionState]:
-    return states.fitting(text)
-
-
 def notices_naming(reader: Reader, codes: Collection[str], after: int) -> Iterator[tuple[int, str]]:
     """Position and action of each notice after a position that has one of these products, in order."""
     ids = None

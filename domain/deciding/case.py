@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -82,6 +83,8 @@ class Record(Struct):
     revisions: dict[int, int] = {}
     breaks: list[Break] = []
     guests: dict[str, ContractSeries] = {}
+    costs: dict[tuple[int, str], dict[str, Decimal]] = {}
+    """Those of the `positions`."""
 
     def ever(self) -> dict[str, ContractSeries]:
         return self.series | self.guests if self.guests else self.series
@@ -102,6 +105,7 @@ class Instruction(Struct):
     One that `follows` is made again only because an earlier one changes. It had found these `baskets`.
     `resumes_on` is the trading day after the ex-date, for an action that suspends trading or moves series.
     `trading_days` are those after the cum day and up to the ex-date, where the calendars know them.
+    A `forecast` goes by the latest prices, and notes what it lacks. Its decisions are never written.
     """
 
     given: dict[str, Prices] = {}
@@ -112,6 +116,7 @@ class Instruction(Struct):
     calendar: Calendar = Calendar()
     edition: int = CURRENT
     baskets: Collection[str] = ()
+    forecast: bool = False
 
 
 class Case(Struct):

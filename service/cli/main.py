@@ -18,9 +18,11 @@ RARELY = 1_000_000, 10, 10
 SECTIONS = {
     "Start here": {"demo": "demo", "run": "adjusting", "template": "template", "serve": "serve"},
     "Record": dict.fromkeys(["notice", "announce", "load", "amend", "cancel", "successor"], "recording"),
+    "Look ahead": {"forecast": "forecast"},
     "Apply": dict.fromkeys(["adjust", "close-day", "correct", "convert-sizes"], "adjusting"),
     "Take back": dict.fromkeys(["commands", "undo"], "undoing"),
     "Look up": dict.fromkeys(["actions", "series", "positions", "cash", "result"], "queries") | {"export": "export"},
+    "Book and tell": {"bookings": "bookings", "advice": "advice"},
     "Trace": dict.fromkeys(["history", "explain", "events", "status"], "audit"),
     "Keep the store": {"copy": "copying", "upgrade": "copying", "relay": "relay"},
     "Review": dict.fromkeys(["audit", "diff", "verify", "checkpoint", "evidence", "replay", "rebuild"], "review"),
@@ -79,6 +81,7 @@ def exday(ctx: click.Context, db: str | None) -> None:
 def script() -> int:
     """A command's objects hardly form cycles, and looking for them took a third of a large adjustment's time."""
     gc.set_threshold(*RARELY)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # or it searches every installed package for them
     code = main()
     gc.freeze()  # nor need they be searched on the way out
     return code

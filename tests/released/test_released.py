@@ -126,6 +126,17 @@ def test_cash_that_no_longer_fits_what_it_had_loaded_is_found(store, db, release
     assert {problem.kind for problem in store.verify().problems} == {"decision"}
 
 
+def test_its_bookings_have_all_of_its_cash_but_the_margins(store, released):
+    paid = [row for row in store.cash() if row.kind != "variation_margin"]
+
+    booked = [row for row in store.bookings(after=0) if row.cash]
+
+    assert any(row.reversal for row in paid)
+    assert [(b.position, b.account, b.cash, b.reversal) for b in booked] == [
+        (row.position, row.account, row.amount, row.reversal) for row in paid
+    ]
+
+
 def test_what_came_after_its_checkpoint_verifies_before_and_after_the_upgrade(store, db, released):
     old = File("old.json", json.dumps(released["checkpoint"]).encode())
     assert store.verify(since=old).ok

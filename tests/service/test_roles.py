@@ -12,6 +12,8 @@ LEAST_ROLE = {
     "reader": """GET /metrics, GET /v1/me, GET /v1/actions, GET /v1/actions/{action}, GET /v1/actions/{action}/result,
         GET /v1/actions/{action}/export, GET /v1/actions/{action}/evidence, GET /v1/explain/{subject}, GET /v1/series,
         GET /v1/series/{series}/history, GET /v1/positions, GET /v1/positions/estimator, GET /v1/cash, GET /v1/breaks,
+        GET /v1/bookings,
+        GET /v1/forecast, GET /v1/actions/{action}/forecast,
         GET /v1/events, GET /v1/events/stream, GET /v1/status, GET /v1/audit, GET /v1/diff, GET /v1/verify,
         GET /v1/verify/last, GET /v1/checkpoint, GET /v1/checkpoint/note,
         GET /v1/four-eyes, GET /v1/proposals, GET /v1/proposals/{id},
@@ -19,11 +21,13 @@ LEAST_ROLE = {
         GET /explain/{subject}, GET /proposals/{id}, GET /breaks/{id}, GET /products, GET /products/{code},
         GET /series/{id}, GET /accounts, GET /account, GET /audit, POST /audit/verify, GET /events/{position},
         GET /events/{position}/{name}, GET /v1/commands, GET /commands, GET /commands/{id}, POST /sign-out,
+        GET /v1/actions/{action}/advice, GET /v1/actions/{action}/advices,
         GET /v1/template/{kind}, GET /template/{kind}""",
     "operator": """POST /v1/notice, POST /v1/announce, POST /v1/load, POST /v1/run, POST /v1/actions/{action}/amend,
         POST /v1/actions/{action}/cancel, POST /v1/actions/{action}/adjust, POST /v1/actions/{action}/correct,
         POST /v1/actions/{action}/reconcile, POST /v1/close-day, POST /v1/convert-sizes, POST /v1/successor,
         POST /v1/breaks/{id}/accept, POST /v1/verify, POST /v1/checkpoint, POST /v1/proposals/{id}/reject,
+        POST /v1/forecast,
         GET /new, GET /new/typed, POST /new, POST /new/record, POST /actions/{id}/preview, POST /actions/{id}/apply,
         POST /actions/{id}/load, POST /actions/{id}/amend, POST /actions/{id}/cancel, POST /actions/{id}/successor,
         POST /actions/{id}/reconcile, POST /proposals/{id}/reject, GET /evening, POST /evening/load,
@@ -32,7 +36,7 @@ LEAST_ROLE = {
     "approver": "POST /v1/proposals/{id}/approve, POST /proposals/{id}/approve",
     "admin": """POST /v1/rebuild, GET /v1/copy, GET /v1/tokens, POST /v1/tokens, POST /v1/tokens/{id}/revoke,
         POST /v1/four-eyes, GET /access, POST /access/tokens, POST /access/tokens/{id}/revoke,
-        POST /access/four-eyes""",
+        POST /access/four-eyes, POST /v1/upgrade""",
 }
 ROLES = list(LEAST_ROLE)
 GUARDED = {route: role for role, routes in LEAST_ROLE.items() for route in re.split(r",\s+", routes)}

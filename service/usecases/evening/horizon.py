@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from datetime import date
 
-from exday.domain.deciding.case import BEGINNING, DAY, Start
-from exday.projections import breaks, closures, living, recodings
+from exday.domain.deciding.case import DAY, Start
+from exday.projections import breaks, closures, daily, living, series
 from exday.usecases import deciding
 from exday.usecases.work import Work
 
@@ -22,10 +22,11 @@ def touch_closing(work: Work, earlier: date, later: date, *, reopened: bool = Fa
     deciding.touch_action(work, (state for state in waiting if state.cum_day <= later))
 
 
-def touch_whole_file(work: Work, day: date, but_for: Collection[str] = ()) -> None:
-    """The exchange's file of that day speaks of every product that may have series then."""
-    reader, last_file = work.reader, work.index.markets.last(day) or BEGINNING.day
-    homes = living.products_expiring(reader, last_file - DAY, date.max)  # that file had ended all others
-    codes = breaks.products(reader).union(*(recodings.family(reader, home) for home in homes))
-    for code in sorted(codes.difference(but_for)):
-        work.touch(code, Start(day))
+def touch_whole_file(work: Work, days: Collection[date], but_for: Collection[str] = ()) -> None:
+    """The exchange's files of these days speak of every product that may have series then."""
+    reader = work.reader
+    alive = series.living_products(reader, min(*days, work.index.all_delisted_before))
+    stated = {code for day in days for code in daily.stated_for(reader, day)}.difference(but_for)
+    known = (code for code in stated if series.has_series(reader, code))
+    for code in sorted({*alive, *known, *breaks.products(reader)}.difference(but_for)):
+        work.touch(code, Start(min(days)))

@@ -101,8 +101,8 @@ def _repeats(reader: Reader, since: int) -> Iterator[tuple[int, tuple[int, ...]]
 
 
 def _touch_the_horizon(work: Work, previous: JournalIndex, now: JournalIndex, changed: Iterable[ev.Retraction]) -> None:
-    stated = (day for each in changed for day in previous.markets.between(each.first, each.last))
-    if days := {day for day in stated if previous.market_of(day) != now.market_of(day)}:
-        touch_whole_file(work, min(days))
+    filed = (day for each in changed for day in previous.markets.between(each.first, each.last))
+    if days := {day for day in filed if previous.market_of(day) != now.market_of(day)}:
+        touch_whole_file(work, days)
     if previous.closed_through != now.closed_through:
         touch_closing(work, *sorted((previous.closed_through, now.closed_through)), reopened=True)

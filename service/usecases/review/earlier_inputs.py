@@ -83,7 +83,7 @@ def faults(reader: Reader, after: int, until: int) -> Iterator[tuple[int, str]]:
                     fault = other
             case ev.PositionsSnapshotted():
                 assert applied
-                if set(event.holdings) != applied.loaded[event.product].holdings[stream]:
+                if set(map(Holding.without_cost, event.holdings)) != applied.loaded[event.product].holdings[stream]:
                     fault = "The holdings that were paid on are not the positions that were loaded."
             case ev.SeriesAdjusted():
                 assert applied

@@ -40,7 +40,7 @@ def faults(work: Work, report: Verification, progress: Progress | None) -> Itera
 
 
 def _had_series(reader: Reader, codes: set[str]) -> bool:
-    return any(next(series.products(reader, code), None) == code for code in codes)
+    return any(series.has_series(reader, code) for code in codes)
 
 
 def _pending(work: Work, decider: Decider, code: str) -> tuple[set[str], _Pending]:

@@ -94,7 +94,7 @@ class Touched:
             touch_holdings(work, day - DAY, accounts)
         for file in self._files:
             repeats = file.repeats(work) if file.position > self._after else set()
-            touch_whole_file(work, file.day, but_for=repeats)
+            touch_whole_file(work, [file.day], but_for=repeats)
             for code in file.plain.keys() - repeats:
                 work.touch(code, Start(file.day))
         if self._files or self._closes_days:
