@@ -4,13 +4,16 @@ import tempfile
 from collections import Counter
 from contextlib import ExitStack, closing
 from functools import cache
+from operator import itemgetter
 from pathlib import Path
 
 import pytest
 from faults.market import contents, play
-from faults.processes import Process
+from faults.processes import COMMITTED, COMMITTING, LOCKED, WRITTEN, Process
 
 from servers import PostgresServer
+
+STORES = {"sqlite": "SQLite", "postgresql": "PostgreSQL", "all": "All"}
 
 
 @pytest.fixture
@@ -53,10 +56,14 @@ def own_server():
 
 
 def pytest_terminal_summary(terminalreporter):
-    total = Counter()
-    for report in terminalreporter.stats.get("passed", []):
-        if kills := dict(report.user_properties).get("kills"):
-            total.update(kills)
-            terminalreporter.write_line(f"kills {report.nodeid.partition('[')[2][:-1]}: {kills}")
-    if total:
-        terminalreporter.write_line(f"kills in all: {dict(total)}")
+    """The rows of the table in docs/faults.md."""
+    reports = terminalreporter.stats.get("passed", [])
+    cases = {r.nodeid.partition("[")[2][:-1]: k for r in reports if (k := dict(r.user_properties).get("kills"))}
+    total = sum(map(Counter, cases.values()), Counter())
+    rows = [(*case.split("-"), kills) for case, kills in cases.items()]
+    for store, command, kills in [*sorted(rows, key=itemgetter(0), reverse=True), ("all", "", total)] if rows else ():
+        committing = f"{kills[COMMITTING]} ({kills['committing and stored']})"
+        cells = STORES[store], command, kills[LOCKED], kills[WRITTEN], committing, kills[COMMITTED]
+        terminalreporter.write_line(f"| {' | '.join(map(str, cells))} |")
+    if rows:
+        terminalreporter.write_line(f"Another {total['ended']} processes ended before the signal.")
