@@ -85,6 +85,14 @@ class SeriesState:
             case ev.DelistingReversed():
                 self.delistings = [end for end in self.delistings if end.reason != "no_open_interest"]
 
+    def forget_after(self, day: date) -> None:
+        """What files have shown of it later, for deciding up to that day alone."""
+        self.steps = [step for step in self.steps if step.effective <= day]
+        self.delistings = [end for end, back in self.gaps if back > day] + self.delistings
+        self.delistings = [end for end in self.delistings if end.effective <= day]
+        self.gaps = tuple(gap for gap in self.gaps if gap[1] <= day)
+        self.confirmed_on = self.confirmed_on if self.confirmed_on and self.confirmed_on <= day else None
+
     @property
     def suspended_for(self) -> set[str]:
         return {action for action, _, _ in self.suspensions}

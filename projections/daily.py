@@ -89,10 +89,13 @@ def since(reader: Reader, product: str, first: date, last: date = date.max) -> l
     return [(position, cast(ev.DailyEvent, to_event(kind, state))) for position, kind, state in rows]
 
 
-def first_day(reader: Reader, product: str, kind: type[E]) -> date | None:
-    sql = "SELECT min(day) FROM product_days WHERE product = ? AND type = ? AND position <= ?"
-    [(day,)] = reader.query(sql, product, kind.__name__, reader.position)
-    return date.fromisoformat(day) if day else None
+def first_day(reader: Reader, product: str, *kinds: type[ev.DailyEvent]) -> date | None:
+    sql = (
+        "WITH kinds(kind) AS (VALUES {}) SELECT (SELECT day FROM product_days"
+        " WHERE product = ? AND type = kind AND position <= ? ORDER BY day LIMIT 1) FROM kinds"
+    )
+    rows = reader.query_among(sql, (kind.__name__ for kind in kinds), product, reader.position)
+    return min((date.fromisoformat(day) for (day,) in rows if day), default=None)
 
 
 def last_priced_day(reader: Reader, product: str) -> date | None:

@@ -42,9 +42,10 @@ class JournalIndex:
         """The position of the day's whole file that stands, or 0."""
         return max(self.markets.on(day), default=0)
 
-    def journal(self, since: date, books_since: date) -> Journal:
+    def journal(self, since: date, books_since: date, until: date) -> Journal:
         markets = {day for day, _ in self.markets.since(since)} | {*filter(None, [self.markets.last(since)])}
-        statements = [statement for _, at in self.statements.since(books_since) if (statement := self._statement(at))]
+        stated = (at for day, at in self.statements.since(books_since) if day <= until)
+        statements = [statement for at in stated if (statement := self._statement(at))]
         return Journal(sorted(markets), statements, self.closed_through)
 
     def _statement(self, position: int) -> Statement | None:
@@ -66,7 +67,7 @@ class JournalIndex:
             return first <= self.until and covering(position) in (None, covering(first))
         return first == max((at for at in self.markets.on(day, also_undone=True) if at < position), default=None)
 
-    def circulars(self, since: date) -> Iterator[ev.SuccessorStated]:
+    def circulars(self, since: date, until: date = date.max) -> Iterator[ev.SuccessorStated]:
         if since < self._successions_since:
             sql = (
                 "SELECT day, position FROM closures WHERE day >= ?"
@@ -75,7 +76,7 @@ class JournalIndex:
             rows = self._reader.query(f"{sql} ORDER BY +position", since.isoformat(), self._reader.position, self.until)
             self._successions = [(date.fromisoformat(day), at) for day, at in rows if self.retractions.stands(at)]
             self._successions_since = since
-        for at in (at for day, at in self._successions if day >= since):
+        for at in (at for day, at in self._successions if since <= day <= until):
             if at not in self._circulars:
                 event = cast(ev.SuccessorStated | ev.SuccessorIntroduced, self._reader.event(at))
                 self._circulars[at] = ev.SuccessorStated(event.effective, event.product, event.code)

@@ -124,6 +124,7 @@ class Case(Struct):
 
     The records have all series from `first_expiry` on, and of earlier ones only what `past` asks for. So too the
     actions that bore on those alone are left out. `all_actions` add related ones of any product, for the doubts.
+    With `until`, the later days are not decided, and only what `difference` says of earlier ones means anything.
     `cum_days` are those that the products' home markets give the applied actions now.
     """
 
@@ -136,11 +137,12 @@ class Case(Struct):
     all_actions: Sequence[ActionState] = ()
     cum_days: Mapping[str, date] = {}
     first_expiry: date = date.min
+    until: date = date.max
 
     def due(self) -> list[ActionState]:
         """The actions that take effect from the start on."""
         in_force = (state for state in self.actions if state.applied or state.id in self.instructions)
-        return [state for state in in_force if state.ex_date >= self.start.series_from]
+        return [state for state in in_force if self.start.series_from <= state.ex_date <= self.until]
 
     def days(self) -> Iterator[date]:
         """Those on which something may happen, besides the days of the products' own facts."""

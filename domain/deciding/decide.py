@@ -44,7 +44,7 @@ def decide(case: Case) -> Decisions:
     for state in due:
         for market in markets if state.cum_day < case.start.day else ():
             market.keep_book(state.cum_day)
-    while days:
+    while days and days[0] <= case.until:
         day = heappop(days)
         if days and days[0] == day:
             continue

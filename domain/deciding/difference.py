@@ -138,7 +138,7 @@ def _lives(market: Market) -> Iterator[Write]:
     """Confirmations, gaps and ends; and each series hears of the open actions that will touch it."""
     recorded, contracts = market.record.series, market.own()
     yield Changed([series for id, series in recorded.items() if series_changes.align_life(series, contracts.get(id))])
-    if market.record.product.was_recoded:
+    if market.record.product.was_recoded and market.case.until == date.max:
         recent = (series for series in recorded.values() if series.listing.expiry >= market.case.first_expiry)
         yield Changed([series for series in recent if _leave_other_codes_actions(market, series)])
     for state in market.actions:

@@ -26,12 +26,7 @@ def of_fact(fact: ev.ProductEvent) -> Start:
 
 
 def of_action(state: ActionState) -> Start:
-    """An action starts from its cum day's close. A takeover also reads its fair values under that day's keys.
-
-    A new code may have rows from before it had series, which only count once it has.
-    """
-    if state.notice.new_codes:
-        return BEGINNING
+    """An action starts from its cum day's close. A takeover also reads its fair values under that day's keys."""
     return Start(state.cum_day, listed=True) if state.closes_out else Start(state.cum_day + DAY)
 
 

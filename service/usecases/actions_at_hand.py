@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date, timedelta
-from itertools import chain
+from itertools import chain, islice
 
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
@@ -18,8 +18,8 @@ def _standing(*groups: Iterable[ActionState]) -> list[ActionState]:
 class ActionsAtHand:
     """Until an action changes. Most products never had one, and cost no query of their own once they are expected."""
 
-    def __init__(self, states: Actions) -> None:
-        self._states = states
+    def __init__(self, states: Actions, until: date = date.max) -> None:
+        self._states, self._until = states, until
         self._conversions = [state for state in states.conversions if state.applied]
         self._has_any: dict[str, bool] = {}
         self._lasting: dict[str, list[ActionState]] = {}
@@ -41,7 +41,9 @@ class ActionsAtHand:
         """The open ones, those from that day on, and those that last."""
         if not (codes := self.having_any(codes)):
             return self._conversions
-        return _standing(self._states.on(codes, day), self._conversions, *map(self.lasting, codes))
+        states, until = self._states, self._until
+        found = states.on(codes, day) if until == date.max else states.between(day, until, codes)
+        return _standing(found, self._conversions, *map(self.lasting, codes))
 
     def behind(self, records: Mapping[str, Record], first_expiry: date, *, works_out: bool) -> list[ActionState]:
         """Also those that have happened to the living series, the last before them, and those with a break.
@@ -53,6 +55,8 @@ class ActionsAtHand:
         series = (each for record in records.values() for each in record.series.values())
         day = min([first_expiry, *(each.listed_on for each in series if each.listing.expiry >= first_expiry)])
         found = [*self.since(codes, day), *(state for code in codes for state in self._last(records[code], day))]
+        for code in codes if self._until < date.max else ():
+            found += islice(self._states.walk(code, self._until, backwards=False), 1)  # a book is read with its help
         found += self._states.among(b.action for record in records.values() for b in record.breaks if b.action)
         return _standing(found, self._telling_the_share(codes) if works_out else ())
 

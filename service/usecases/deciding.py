@@ -8,15 +8,16 @@ from typing import Protocol
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
 from exday.domain.contracts import ProductDetails, product_of
-from exday.domain.deciding import past, product_data, reach
+from exday.domain.deciding import past, reach
 from exday.domain.deciding.case import BEGINNING, DAY, END, Case, Fact, Instruction, Record, Start
 from exday.domain.deciding.decide import Decisions, decide
 from exday.domain.deciding.difference import Appended, Changed, Listed, difference
 from exday.domain.deciding.market import Market
 from exday.domain.notice import Notice, Source
 from exday.domain.views import Held
-from exday.projections import breaks, costs, daily, positions, records
-from exday.usecases import cum_days
+from exday.projections import breaks, costs, daily, positions, records, series
+from exday.projections.reader import Reader
+from exday.usecases import cum_days, product_facts
 from exday.usecases.actions_at_hand import ActionsAtHand
 from exday.usecases.work import Work
 
@@ -41,7 +42,7 @@ class Decider:
         self._books: dict[date, dict[str, list[Held]]] = {}
         self._asked: Counter[date] = Counter()
         self._decided: set[str] = set()
-        self._actions = ActionsAtHand(work.states())
+        self._actions = ActionsAtHand(work.states(), work.until)
 
     def expect(self, codes: Sequence[str]) -> None:
         """These products are about to be decided: a few look-ups then spare several for each."""
@@ -52,7 +53,7 @@ class Decider:
         """Apply these actions, and decide all else that is touched."""
         if instructions:
             states = [self._work.states()[id] for id in instructions]
-            case = self.case_to_apply(states, min(map(reach.of_action, states)), instructions)
+            case = self.case_to_apply(states, min(_start_of(self._work, state) for state in states), instructions)
             self.write(decisions := decide(case))
             self._work.doubts |= {each.state.id: each.doubts for each in decisions.applications}
             self._actions = ActionsAtHand(self._work.states())
@@ -84,27 +85,35 @@ class Decider:
         work, index, instructions, looked_back = self._work, self._work.index, instructions or {}, False
         while True:
             start = min([start, *(work.touched.get(code, END) for code in codes)])
-            actions, circulars = self._actions.since(codes, start.series_from), list(index.circulars(start.series_from))
+            actions = self._actions.since(codes, start.series_from)
+            circulars = list(index.circulars(start.series_from, work.until))
             wider, earlier = reach.with_ties(codes, start, actions, instructions, circulars)
             if (wider, earlier) == (codes, start):
                 found, first_expiry = self._records(sorted(codes), start, actions, new)
-                successors, noticed = {circular.code for circular in circulars}, self._actions.having_any(codes)
-                earlier = min(
-                    reach.for_record(record, start, succeeds=code in successors, has_actions=code in noticed)
-                    for code, record in found.items()
-                )
+                successors = {circular.code for circular in circulars}
+                earlier = min(self._reach(record, start, code in successors) for code, record in found.items())
                 if earlier >= start and not looked_back:
                     earlier, looked_back = reach.for_earlier_prices([*found.values()], start), True
                 if earlier >= start and any(state.ex_date >= start.series_from for state in actions):
                     earlier = self._add_costs(found, to_book=bool(instructions))
                 if earlier >= start:
                     cause = self._cause(min(codes)) if callable(self._cause) else self._cause
-                    journal = index.journal(start.day, _books_from(found, start))
-                    case = Case(start, found, actions, instructions, journal, cause, first_expiry=first_expiry)
+                    journal = index.journal(start.day, _books_from(found, start), work.until)
+                    case = Case(start, found, actions, instructions, journal, cause)
+                    case.first_expiry, case.until = first_expiry, work.until
                     case.cum_days = cum_days.of_applied(due := case.due(), found)
                     case.actions = self._actions.behind(found, first_expiry, works_out=bool(due))
                     return case
             codes, start = wider, earlier
+
+    def _reach(self, record: Record, start: Start, succeeds: bool) -> Start:
+        """A product's beginning is its own first day, so that a new one does not take those tied to it further back."""
+        code = record.product.code
+        earlier = reach.for_record(record, start, succeeds=succeeds, has_actions=bool(self._actions.having_any([code])))
+        if earlier > BEGINNING or start == BEGINNING:
+            return earlier
+        codes = {code, *map(product_of, record.guests)}
+        return min(Start(start.day), *(_first_day(self._work, each) for each in codes))
 
     def _add_costs(self, found: Mapping[str, Record], *, to_book: bool) -> Start:
         """Answer with the start from which all costs are known that are `to_book`."""
@@ -123,8 +132,10 @@ class Decider:
         for code in codes:
             reader, stream = work.reader_of(code), work.product_stream(code, [state.id for state in actions])
             found[code] = record = Record(stream.replay())
-            record.facts += self._with_inherited(code, records.product_facts(reader, work.index, stream.placed))
-            named[code] = records.Named() if work.has_no_days(code) else records.fill(record, reader, work.index, start)
+            record.facts += product_facts.read(work, self._actions, stream, codes)
+            named[code] = records.Named()
+            if not work.has_no_days(code):
+                named[code] = records.fill(record, reader, work.index, start, work.until)
             if new and new.event.product == code:
                 record.facts.append(new)
                 named[code].facts.append(new.event)
@@ -152,24 +163,9 @@ class Decider:
 
     def products_of(self, notice: Notice) -> list[ProductDetails]:
         """What is known of its products on its ex-date. A conversion of sizes is no share's, and needs none."""
-        facts = {each.code: self._product_facts(each.code) for each in notice.products if notice.isins}
+        work, codes = self._work, [each.code for each in notice.products if notice.isins]
+        facts = {code: product_facts.read(work, self._actions, work.product_stream(code)) for code in codes}
         return cum_days.product_data_for(notice, facts)
-
-    def _product_facts(self, code: str, heirs: tuple[str, ...] = ()) -> list[Fact]:
-        work = self._work
-        own = records.product_facts(work.reader_of(code), work.index, work.product_stream(code).placed)
-        return self._with_inherited(code, own, heirs)
-
-    def _with_inherited(self, code: str, facts: list[Fact], heirs: tuple[str, ...] = ()) -> list[Fact]:
-        """A product's own data and circulars, after the data of the products that it succeeds or continues."""
-        continued = (Fact(0, row) for row in product_data.continuations(code, self._actions.lasting(code)))
-        inherited = []
-        for fact in (*continued, *facts):
-            if isinstance(row := fact.event, ev.ProductStated) and row.succeeds and row.succeeds not in heirs:
-                theirs = (each.event for each in self._product_facts(row.succeeds, (*heirs, code)))
-                rows = [each for each in theirs if isinstance(each, ev.ProductStated)]
-                inherited += [Fact(fact.position, product_data.inherited(row, rows))] if rows else []
-        return inherited + facts
 
     def _book(self, code: str, eve: date) -> list[Held]:
         self._asked[eve] += 1
@@ -224,8 +220,25 @@ def products_of(work: Work, notice: Notice) -> list[ProductDetails]:
 
 def touch_action(work: Work, states: Iterable[ActionState]) -> None:
     for state in states:
+        start = _start_of(work, state)
         for code in state.codes:
-            work.touch(code, reach.of_action(state))
+            work.touch(code, start)
+
+
+def _start_of(work: Work, state: ActionState) -> Start:
+    """A new code may have rows from before it had series, which only count once it has."""
+    new_codes = {new for old, new in state.notice.new_codes.items() if new != old}
+    return min([reach.of_action(state), *(_first_day(work, code) for code in new_codes)])
+
+
+def _first_day(work: Work, code: str) -> Start:
+    """On which anything was stated of a product. An earlier release's books are not indexed by day."""
+    if work.has_no_days(code):
+        return END
+    reader, until = work.reader_of(code), work.index.until
+    if until and (series.has_series(Reader(reader.database, until), code)):
+        return BEGINNING
+    return Start(daily.first_day(reader, code, *daily.FACTS, *daily.RECORDS) or END.day)
 
 
 def touch_notice(work: Work, state: ActionState) -> None:

@@ -12,10 +12,13 @@ from exday.projections.reader import Reader
 
 
 class SeriesAtHand:
-    """Those listed under one code. `found` is in the order of their ids."""
+    """Those listed under one code. `found` is in the order of their ids, as they were known `until` a day."""
 
-    def __init__(self, code: str, repository: Repository, reader_of: Callable[[str], Reader], *, has_any: bool) -> None:
+    def __init__(
+        self, code: str, repository: Repository, reader_of: Callable[[str], Reader], until: date, *, has_any: bool
+    ) -> None:
         self._code, self._repository, self._reader_of = code, repository, reader_of
+        self._until = until
         self.found: dict[str, ContractSeries] = {}
         self._since = date.max if has_any else date.min
 
@@ -23,11 +26,11 @@ class SeriesAtHand:
         """To all that expire on or after a day, those that stand for the earlier ones, and these."""
         if since < self._since:
             reader, self._since = self._reader_of(self._code), since
-            if since == date.min:
+            if (since, self._until) == (date.min, date.max):
                 self._take(self._repository.series_of(self._code))
                 return
-            self._add(living.ids(reader, self._code, since))
-            if not self.found or number_of(next(reversed(self.found))) == len(self.found):
+            self._add(living.ids(reader, self._code, since, self._until))
+            if since == date.min or not self.found or number_of(next(reversed(self.found))) == len(self.found):
                 self._since = date.min
             elif not any(past.shown_before(each, since) for each in self.found.values()):
                 self._find(living.oldest(reader, self._code, shown_by_a_file=False), past.existed_before)
@@ -47,6 +50,8 @@ class SeriesAtHand:
             self._take(self._repository.series(lacking))
 
     def _take(self, read: dict[str, ContractSeries]) -> None:
+        for each in read.values() if self._until < date.max else ():
+            each.forget_after(self._until)
         if self.found:
             read = dict(sorted((read | self.found).items()))
             self.found.clear()

@@ -40,6 +40,8 @@ class Work:
         self._recorder, self._repository = application.recorder, application.repository
         self._writer = application if isinstance(application, CommandApplication) else None
         self.start = self._recorder.position
+        self.until = date.max
+        """The last day that is decided. Only `verify` sets one."""
         self._series: dict[str, SeriesAtHand] = {}
         self._listed: set[str] = set()
         """The products that this command has listed series of. In a new store, no other has any."""
@@ -57,9 +59,11 @@ class Work:
         """By action, those of its last application in this command."""
 
     @classmethod
-    def reading(cls, reader: Reader) -> "Work":
+    def reading(cls, reader: Reader, until: date = date.max) -> "Work":
         """For deciding on the store as it stood at a command's end, with no lock. A write is refused."""
-        return cls(StoreApplication(Recorder(reader.database, reader.position)), Identity("", "reader"), True, None)
+        work = cls(StoreApplication(Recorder(reader.database, reader.position)), Identity("", "reader"), True, None)
+        work.until = until
+        return work
 
     @property
     def _application(self) -> CommandApplication:
@@ -133,7 +137,7 @@ class Work:
         """Those listed under a code that can matter `since` a day. They are the same objects until `release`."""
         if code not in self._series:
             has_any = bool(self.start) or code in self._listed
-            self._series[code] = SeriesAtHand(code, self._repository, self.reader_of, has_any=has_any)
+            self._series[code] = SeriesAtHand(code, self._repository, self.reader_of, self.until, has_any=has_any)
         self._series[code].reach_back(since, also)
         return self._series[code].found
 
@@ -151,7 +155,8 @@ class Work:
 
     def expect(self, codes: Sequence[str]) -> None:
         """These products are about to be loaded: one look-up then spares two for each."""
-        self._application.look_up([prefix + code for code in codes for prefix in (product.PREFIX, DAILY)])
+        if self._writer:
+            self._writer.look_up([prefix + code for code in codes for prefix in (product.PREFIX, DAILY)])
 
     def save(self, *aggregates: Aggregate) -> None:
         if CorporateAction in map(type, aggregates):

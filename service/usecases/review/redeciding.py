@@ -2,20 +2,61 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from datetime import date, timedelta
 
 from exday.domain import events as ev
+from exday.domain.deciding.case import BEGINNING, DAY, Case, Start
 from exday.domain.deciding.decide import decide
 from exday.domain.deciding.difference import Changed, Listed, difference
 from exday.domain.notice import Source
 from exday.domain.views import Verification
-from exday.projections import series
+from exday.projections import daily, lifetimes, series
 from exday.projections.reader import Reader
 from exday.usecases import Progress
 from exday.usecases.deciding import Decider
 from exday.usecases.work import Work
 
 MOST_DIFFERENCES = 50
+AT_ONCE, SPAN = timedelta(180), timedelta(60)
+"""A store of up to so many days is decided in one pass. An older one goes span by span, which bounds the memory."""
+LOOK_AHEAD = daily.NEAR + DAY
 _Pending = list[tuple[str, ev.Event]]
+
+
+def touch_all(work: Work, progress: Progress | None) -> int:
+    """Each product from its beginning, unless spans of days have shown its record to hold. Answer with their number."""
+    codes, days = list(series.products(work.reader)), lifetimes.days_with_data(work.reader)
+    doubted = set(codes)
+    if days and days[1] - days[0] > AT_ONCE:
+        doubted &= _doubted_in_spans(work, codes, *days, progress)
+    for code in doubted:
+        work.touch(code, BEGINNING)
+    return len(codes)
+
+
+def _doubted_in_spans(work: Work, codes: list[str], first: date, last: date, progress: Progress | None) -> set[str]:
+    """Each span starts from the record that the one before has checked.
+
+    A much later file may bear on a span, so a difference is no fault yet. An earlier release's days are one span.
+    """
+    reader, earlier = work.reader, work.index.earlier
+    lived = lifetimes.select(reader)
+    doubted = {code for code in codes if code not in lived}
+    start, end = BEGINNING.day, max(first + SPAN, earlier.effective + DAY if earlier else first)
+    while start < date.max:
+        end, until = (date.max, date.max) if end > last else (end, end + LOOK_AHEAD)
+        span, done = Work.reading(reader, until), set(doubted)
+        living = [code for code in codes if code not in done and lived[code][0] < end and start <= lived[code][1] + DAY]
+        decider = Decider(span, Source("verify", ""))
+        decider.expect(living)
+        for code in (code for code in living if code not in done):
+            group, pending = _pending(span, decider.case({code}, Start(start)))
+            done |= group
+            doubted |= group if any(event.effective < end for _, event in pending) else set()
+        if progress:
+            progress("Deciding again", (min(end, last) - first).days, (last - first).days)
+        start, end = end, min(end, last) + SPAN
+    return doubted
 
 
 def faults(work: Work, report: Verification, progress: Progress | None) -> Iterator[tuple[None, str]]:
@@ -25,7 +66,7 @@ def faults(work: Work, report: Verification, progress: Progress | None) -> Itera
     """
     decider, codes, done = Decider(work, Source("verify", "")), sorted(work.touched), set[str]()
     for code in (code for code in codes if code not in done):
-        group, pending = _pending(work, decider, code)
+        group, pending = _pending(work, decider.case({code}))
         done |= group
         if pending and not _had_series(work.reader, group):
             continue  # facts that wait for a first series
@@ -36,15 +77,14 @@ def faults(work: Work, report: Verification, progress: Progress | None) -> Itera
             report.differences.append(f"{text}: {_in_words(pending)}")
         if progress:
             progress("Deciding again", min(len(done), len(codes)), len(codes))
-    report.decided = len(codes)
 
 
 def _had_series(reader: Reader, codes: set[str]) -> bool:
     return any(series.has_series(reader, code) for code in codes)
 
 
-def _pending(work: Work, decider: Decider, code: str) -> tuple[set[str], _Pending]:
-    decisions, found = decide(decider.case({code})), _Pending()
+def _pending(work: Work, case: Case) -> tuple[set[str], _Pending]:
+    decisions, found = decide(case), _Pending()
     for write in difference(decisions, {}):
         if isinstance(write, Listed):
             found += zip(write.ids, write.listings, strict=True)

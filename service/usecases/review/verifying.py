@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 from exday.domain import action
-from exday.domain.deciding.case import BEGINNING
 from exday.domain.errors import NotFound, Refusal, StoreUnavailable
 from exday.domain.events import Event
 from exday.domain.numbers import exact
@@ -13,7 +12,7 @@ from exday.infrastructure.proofs import signing, stored_tree
 from exday.infrastructure.proofs.merkle import Tree, leaf_hash
 from exday.infrastructure.store.database import Database, Row
 from exday.infrastructure.store.mapper import Placed, read_stored, to_event
-from exday.projections import follower, inspection, series, trail
+from exday.projections import follower, inspection, trail
 from exday.projections.reader import Reader
 from exday.usecases import Progress
 from exday.usecases.review import earlier_inputs, redeciding
@@ -155,9 +154,9 @@ class _Check:
             work = Work.reading(reader)
             if self.touched:
                 self.touched.touch(work)
+                self.report.decided = len(work.touched)
             else:
-                for code in series.products(reader):
-                    work.touch(code, BEGINNING)
+                self.report.decided = redeciding.touch_all(work, self.progress)
             for at, detail in earlier_inputs.faults(reader, self.after, work.index.until) if work.index.until else ():
                 self._found("decision", at, detail)
             for position, detail in redeciding.faults(work, self.report, self.progress):
