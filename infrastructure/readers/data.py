@@ -37,6 +37,9 @@ _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": ("The file is an old or encrypted Office file.", "Save it as xlsx or CSV, with no password."),
     b"\x1f\x8b": ("The file is packed with gzip.", "Unpack it and load the file itself."),
 }
+_OURS = (POSITIONS, SERIES, PRODUCTS, OPEN_INTEREST, ORDERS, FAIR_VALUES)
+COLUMNS = list(dict.fromkeys(name for layout in _OURS for name in layout.columns))
+"""What a user may say that a heading means."""
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 
 
@@ -46,8 +49,7 @@ def read_data(file: File) -> list[DataFile]:
 
 
 def naming_of(columns: Mapping[str, str] | None, account: str | None, day: date | None) -> Naming:
-    ours = (POSITIONS, SERIES, PRODUCTS, OPEN_INTEREST, ORDERS, FAIR_VALUES)
-    return Naming(columns, [name for layout in ours for name in layout.columns], account=account, date=day)
+    return Naming(columns, COLUMNS, account=account, date=day)
 
 
 def read_parts(file: File, naming: Naming) -> list[Part]:

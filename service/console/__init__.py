@@ -9,6 +9,7 @@ from exday.console.pages import (
     evening,
     notices,
     proposals,
+    reference,
     session,
     today,
     undoing,
@@ -19,6 +20,7 @@ __all__ = ["ROUTERS", "refused"]
 
 ROUTERS = [
     session.open_routes,
+    reference.open_routes,
     *(page.routes for page in (session, today, notices, actions, changes, proposals, evening, book, audit, access)),
     undoing.routes,
 ]

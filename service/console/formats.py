@@ -4,17 +4,16 @@ import re
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
-from operator import attrgetter
 
 from markupsafe import Markup, escape
 
+from exday.console.language import in_words
 from exday.domain.numbers import text
 from exday.domain.views import AdjustedSeries, LoggedEvent, Position, Series
 from exday.infrastructure.writers.tables import cell_text, counted
 from exday.infrastructure.writers.visible import visible
 
 SUMMARY_LENGTH = 160
-_FIELDS = {"--isin": "ISIN", "--ex-date": "Ex-date", "--columns": "Your own headings"}
 _SAID_ELSEWHERE = ("effective", "digest", "first", "statement")
 _SAID_BY_STREAM = {"action": ["action"], "proposal": ["action", "subject"]}
 
@@ -30,34 +29,16 @@ def plain(value: object) -> object:
     return "" if value is None else value
 
 
-def places(rows: Iterable[object], attribute: str) -> int:
-    """The most decimals in a column."""
-    values = {str(value) for value in map(attrgetter(attribute), rows) if value is not None}
-    return max((len(text(Decimal(value)).partition(".")[2]) for value in values), default=0)
+def figure(value: Decimal | int | None, link: str = "", grouped: bool = False, look: str = "") -> Markup:
+    """A cell. Every recorded digit is shown, and none is added. It may `look` as it `was`, or is `now`."""
+    digits = "" if value is None else format(Decimal(value), ",f" if grouped else "f")
+    content = f'<a href="{escape(link)}">{digits}</a>' if link and digits else digits
+    return Markup(f'<td class="{look}">{content}</td>' if look else f"<td>{content}</td>")
 
 
-def figure(value: Decimal | int | None, width: int = 0, link: str = "", grouped: bool = False) -> Markup:
-    """A cell. Every recorded digit is shown and none is added: padding puts the points of a column under each other."""
-    if value is None:
-        return Markup("<td></td>")
-    digits = format(Decimal(value), ",f" if grouped else "f")
-    decimals = len(digits.partition(".")[2])
-    padding = f" p{min(width - decimals, 8)}{'' if decimals else ' whole'}" if width > decimals else ""
-    content = f'<a href="{escape(link)}">{digits}</a>' if link else digits
-    return Markup(f'<td class="n{padding}">{content}</td>')
-
-
-def in_words(name: str) -> str:
-    return re.sub("_|(?<=[a-z])(?=[A-Z])", " ", name).lower()
-
-
-def in_fields(said: object) -> str:
-    """A remedy's flags, as the forms call them."""
-
-    def field(found: re.Match[str]) -> str:
-        return f"{found[2]} in the field “{_FIELDS[found[1]]}”" if found[2] else f"the field “{_FIELDS[found[1]]}”"
-
-    return re.sub(rf"({'|'.join(_FIELDS)})(?: (\w+=\S*\w))?", field, str(said))
+def pairs(values: Iterable[str], worded: bool = False) -> list[tuple[str, str]]:
+    """The choices of a list, each with what it shows."""
+    return [(value, in_words(value) if worded else value) for value in values]
 
 
 def right(series: Series | AdjustedSeries | Position) -> str:
@@ -77,18 +58,22 @@ def summary(event: LoggedEvent) -> str:
     if data.get("void"):
         return "This day has no such record any more."
     hidden = (*_SAID_ELSEWHERE, *_SAID_BY_STREAM.get(event.stream.partition(":")[0], ["product"]))
-    listed = ", ".join(
-        f"{in_words(name)} {_brief(value)}"
-        for name, value in data.items()
-        if name not in hidden and value is not False and value not in (None, "", [], {})
-    )
+    briefs = ((name, _brief(name, value)) for name, value in data.items() if name not in hidden)
+    listed = ", ".join(f"{in_words(name)} {brief}".strip() for name, brief in briefs if brief is not None)
     return listed if len(listed) <= SUMMARY_LENGTH else listed[:SUMMARY_LENGTH] + "…"
 
 
-def _brief(value: object) -> str:
-    if isinstance(value, dict) and (name := value.get("name") or value.get("company")) and isinstance(name, str):
-        return name
-    return f"({len(value):,})" if isinstance(value, dict | list) else cell_text(value)
+def _brief(name: str, value: object) -> str | None:
+    """None for what is left to the event's own page, and nothing more than its name for a flag that is set."""
+    if isinstance(value, dict):
+        called = value.get("name") or value.get("company")
+        return called if isinstance(called, str) else None
+    if isinstance(value, list):
+        return f"({len(value):,})" if value else None
+    if isinstance(value, bool) or value in (None, ""):
+        return "" if value else None
+    is_a_name = name in ("kind", "reason") and re.fullmatch("[a-z]+(_[a-z]+)+", str(value))
+    return in_words(str(value)) if is_a_name else cell_text(value)
 
 
-FILTERS = {each.__name__: each for each in (places, figure, in_words, in_fields, counted, right, summary)}
+FILTERS = {each.__name__: each for each in (figure, pairs, counted, right, summary)}

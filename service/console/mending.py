@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import Any
@@ -11,12 +11,14 @@ import msgspec
 
 from exday.client import Exday, read_notice
 from exday.client.arguments import to_day
-from exday.console.formats import in_fields
-from exday.domain.errors import BadInput
+from exday.console.forms import BadField
+from exday.console.language import as_title
+from exday.domain.errors import BadInput, BadRows
 from exday.domain.inputs import Finding
 from exday.domain.kinds import KINDS
 from exday.infrastructure.readers.files import File
 from exday.infrastructure.readers.notices import IncompleteNotice
+from exday.infrastructure.readers.notices.action_model import notice_from
 from exday.infrastructure.readers.notices.worksheet import BLANK, UNRESOLVED
 from exday.infrastructure.readers.typed import with_a_point
 from exday.infrastructure.store.mapper import encode
@@ -25,6 +27,11 @@ DAYS = ("issued", "ex_date", "cum_day")
 FACTS = ("company", *DAYS, "condition", "id")
 PRODUCT_FIELDS = ("code", "type", "isin", "standard_size", "new_code")
 Draft = dict[str, Any]
+_SOUND = {
+    "company": "Any", "isins": ["DE0007164600"], "ex_date": "2026-01-02", "products": [{"code": "ANY", "type": "option"}],
+}  # fmt: skip
+"""An action but for its terms, which the reader looks at only once all else is right."""
+_PLACED = re.compile(r"(?:^|; )([a-z_]+(?:\.\w+)*): ")
 
 
 class Sheet(msgspec.Struct):
@@ -44,7 +51,7 @@ def read(_: Exday, file: File, isin: str = "", ex_date: str = "") -> Sheet:
     except IncompleteNotice as incomplete:
         draft = json.loads(incomplete.draft, object_hook=_without_blanks)
         draft.pop(UNRESOLVED, None)
-        return Sheet(draft, incomplete.text, incomplete.findings, in_fields(incomplete.cause).split("\n"))
+        return Sheet(draft, incomplete.text, incomplete.findings, incomplete.cause.split("\n"))
     return Sheet(json.loads(encode(reading.notice)), reading.text, reading.findings, (), reading.warnings, True)
 
 
@@ -87,15 +94,70 @@ def typed(sheet: Sheet, field: Callable[[str], str]) -> Draft:
     return _given(draft)
 
 
-def plainly(draft: Draft) -> Draft:
-    """With its dates and numbers as an action file writes them."""
+def checked(draft: Draft) -> Draft:
+    """With its dates and numbers as an action file writes them. It is refused with all its faults at once."""
+    faults: dict[str, BadField] = {}
 
-    def numbers(values: Draft, names: Iterable[str]) -> Draft:
-        return values | {n: with_a_point(values[n], f"The {n.replace('_', ' ')}") for n in names if n in values}
+    def plainly(values: Draft, names: Iterable[str], prefix: str, read: Callable[[str, str], str]) -> Draft:
+        plain = dict(values)
+        for name in (name for name in names if name in values):
+            try:
+                plain[name] = read(values[name], as_title(name))
+            except BadInput as refusal:
+                faults[prefix + name] = BadField(prefix + name, refusal.cause, refusal.remedy)
+        return plain
 
-    days = {name: to_day(draft[name]).isoformat() for name in DAYS if name in draft}
-    products = [numbers(product, ["standard_size"]) for product in draft["products"]]
-    return draft | days | {"terms": numbers(draft["terms"], draft["terms"]), "products": products}
+    draft = plainly(draft, DAYS, "", lambda text, _: to_day(text).isoformat())
+    draft["terms"] = plainly(draft["terms"], draft["terms"], "term.", with_a_point)
+    rows = enumerate(draft["products"])
+    draft["products"] = [plainly(row, ["standard_size"], f"product.{n}.", with_a_point) for n, row in rows]
+    for fault in *_faults_of_terms(draft["terms"]), *_faults_of_the_rest(draft):
+        faults.setdefault(fault.field or fault.cause, fault)
+    if faults:
+        raise BadRows(list(faults.values()))
+    return draft
+
+
+def _faults_of_the_rest(draft: Draft) -> Iterator[BadField]:
+    try:
+        notice_from(draft)
+    except BadInput as refusal:
+        if refusal.cause.startswith("The action is wrong"):
+            yield from _placed(refusal.cause, "")
+        elif not any(_faults_of_terms(draft["terms"])):
+            yield BadField("", refusal.cause, refusal.remedy)
+
+
+def _faults_of_terms(terms: Draft) -> Iterator[BadField]:
+    """The reader stops at the first term that it cannot read, so it is asked again without that."""
+    try:
+        notice_from(_SOUND | {"terms": terms})
+    except BadInput as refusal:
+        if unread := re.fullmatch(r"The term '(\w+)' is wrong: (.*)", refusal.cause, re.S):
+            yield BadField(f"term.{unread[1]}", f"{as_title(unread[1])}: {unread[2]}")
+            rest = _faults_of_terms({name: value for name, value in terms.items() if name != unread[1]})
+            yield from (fault for fault in rest if fault.field)
+        elif terms.get("kind") in KINDS:
+            yield from _placed(refusal.cause, "term.")
+        else:
+            yield BadField("kind", "The kind of action is not chosen.", "Choose one.")
+
+
+def _placed(cause: str, prefix: str) -> Iterator[BadField]:
+    """From `It is wrong: products.1.type: is missing; isins.2: ...`."""
+    unplaced, *parts = _PLACED.split(cause.partition(": ")[2].removesuffix("."))
+    if unplaced:
+        yield BadField("", f"{unplaced[0].upper()}{unplaced[1:]}.")
+    for path, message in zip(parts[::2], parts[1::2], strict=True):
+        match path.split("."):
+            case ["products", number, name]:
+                field, title = f"product.{int(number) - 1}.{name}", f"{as_title(name)} of product {number}"
+            case ["products"]:
+                field, title = "product.0.code", "The list of products"
+            case _:
+                field, title = prefix + path.partition(".")[0], as_title(path.partition(".")[0])
+        message = message.replace("Field required", "is missing").replace("Input should", "should")
+        yield BadField(field, f"{title}{' ' if re.match('(is|must|should) ', message) else ': '}{message}.")
 
 
 def _rows(count: str) -> int:

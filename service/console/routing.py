@@ -9,6 +9,8 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData, UploadFile
 
+from exday.console.carrying import Files, unpacked
+from exday.console.forms import Sent
 from exday.domain.access import Identity
 from exday.domain.errors import NotAllowed, NotAuthenticated, Refusal
 from exday.infrastructure.readers.files import File
@@ -22,6 +24,8 @@ Handler = Callable[..., Awaitable[Response]]
 SESSION = "exday_session"
 LONGEST_FIELD = 48 * MB
 """A notice travels through the mending form as base64."""
+SEVERAL = "files"
+"""The one field that takes more than one file."""
 
 
 def form_token(cookie: str) -> str:
@@ -50,6 +54,7 @@ class ConsoleRoute(GuardedRoute):
     async def check(self, request: Request) -> None:
         if request.method == "POST":
             await read_form(request, request.cookies[SESSION])
+            request.state.files = await _chosen(form_of(request))
 
 
 def router() -> APIRouter:
@@ -70,10 +75,30 @@ def page_fields(request: Request) -> dict[str, str]:
     return {name: field(request, name) for name in ("isin", "ex_date")}
 
 
-async def files(request: Request, name: str) -> list[File]:
-    """A browser sends a file without a name where none was chosen."""
-    sent = form_of(request).getlist(name)
-    return [await uploaded(each) for each in sent if isinstance(each, UploadFile) and each.filename]
+async def _chosen(form: FormData) -> Files:
+    """Those that the page carried, but for any that are left out or chosen anew under their name; and the new ones."""
+    carried, left_out = form.get("carried"), form.getlist("leave_out")
+    found = unpacked(carried) if carried and isinstance(carried, str) else {}
+    for name in {*found, *form}:
+        uploads = (each for each in form.getlist(name) if isinstance(each, UploadFile))
+        new = [await uploaded(each) for each in uploads if each.filename]  # one without a name is: none was chosen
+        gone = {*left_out, *(f"{name}/{file.name}" for file in new)}
+        found[name] = [file for file in found.get(name, ()) if f"{name}/{file.name}" not in gone] + new
+    return {name: some if name == SEVERAL else some[-1:] for name, some in sorted(found.items()) if some}
+
+
+def files(request: Request) -> list[File]:
+    return sent(request).files.get(SEVERAL, [])
+
+
+def file(request: Request, name: str) -> File | None:
+    return next(iter(sent(request).files.get(name, ())), None)
+
+
+def sent(request: Request) -> Sent:
+    given = form_of(request) if request.method == "POST" else request.query_params
+    values = {name: value.strip() for name, value in given.items() if isinstance(value, str)}
+    return Sent(request.url.path, values, getattr(request.state, "files", {}), getattr(request.state, "refusal", None))
 
 
 async def run(request: Request, target: str | Callable[..., Any], /, *arguments: object, **options: object) -> Done:
@@ -86,7 +111,7 @@ def go(path: str, done: str = "") -> Response:
 
 
 def or_back(back: Callable[..., Awaitable[Response]]) -> Callable[[Handler], Handler]:
-    """On a refusal, the page that the form was on is shown again, with the cause and what was typed.
+    """On a refusal, the page that the form was on is shown again, with its faults and all that was sent.
 
     `back` takes the request and the path's parameters.
     """

@@ -84,10 +84,10 @@ def test_from_a_notice_through_a_second_person_s_approval_to_the_past_and_the_ev
             expect(first.get_by_role("button", name="Approve")).to_have_count(0)
 
         with person(browser, service, tokens["second desk"]) as second:
-            before = re.search(r"position (\d+)", second.locator(".moment").inner_text())[1]
+            before = re.search(r"event (\d+)", second.locator(".moment").inner_text())[1]
             press(second, "Review P1", "link")
             press(second, "Approve and apply")
-            expect(second.get_by_role("row", name="ProposalApproved")).to_contain_text("second desk")
+            expect(second.get_by_role("row", name="Proposal approved")).to_contain_text("second desk")
             expect(second.get_by_role("img", name="move from 100.00 – 100.00 to 90.50")).to_be_visible()
             with second.expect_download() as download:
                 second.get_by_role("link", name="Evidence pack").click()

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from exday import Exday, File
-from pages import fields, links
+from pages import fields, jargon, links, words
 from support import (
     CUM,
     EX,
@@ -31,20 +31,22 @@ HALF_A_NOTICE = File(
 
 
 @pytest.mark.parametrize("moment", ["", "?as_of=2026-03-25", "?known_at=782"])
-def test_every_link_leads_to_a_page_that_keeps_the_point_in_time(demo, moment):
+def test_every_link_leads_to_a_page_without_jargon_that_keeps_the_point_in_time(demo, moment):
     demo.sign_in("admin")
     seen, waiting, per_kind = set(), [f"/{moment}"], {}
     while waiting:
         path = waiting.pop()
         kind = re.sub(r"(?<=\w/)[^/?]+|=[^&]*", "", path)
         per_kind[kind] = per_kind.get(kind, 0) + 1
-        if per_kind[kind] > 6 or path.startswith("/static"):
+        if per_kind[kind] > 6 or path.startswith(("/static", "/docs")):
             continue
         response = demo.get(path)
         assert response.status_code == 200, path
         if "text/html" in response.headers["content-type"]:
             assert 'name="as_of"' in response.text and 'name="known_at"' in response.text
             assert ("looking at the past" in response.text) == ("as_of=" in path or "known_at=" in path)
+            assert path.startswith(("/audit", "/events/")) or not jargon(words(response.text)), path
+            assert len(ids := re.findall(' id="([^"]*)"', response.text)) == len(set(ids)), path
             onward = {link for link in links(response.text) - seen if moment[1:] in link}
             seen |= onward
             waiting += sorted(onward, reverse=True)

@@ -7,7 +7,7 @@ import pytest
 from exday import console
 from exday.server.app import API
 
-OPEN = "GET /healthz, GET /readyz, GET /sign-in, POST /sign-in, GET /static/{name}"
+OPEN = "GET /healthz, GET /readyz, GET /sign-in, POST /sign-in, GET /static/{name}, GET /docs"
 LEAST_ROLE = {
     "reader": """GET /metrics, GET /v1/me, GET /v1/actions, GET /v1/actions/{action}, GET /v1/actions/{action}/result,
         GET /v1/actions/{action}/export, GET /v1/actions/{action}/evidence, GET /v1/explain/{subject}, GET /v1/series,

@@ -162,7 +162,7 @@ def test_a_previewed_load_keeps_its_files_and_options(door, store, slip):
 
 
 def test_files_too_large_to_carry_are_asked_for_again(door, slip, monkeypatch):
-    monkeypatch.setattr("exday.console.pages.evening.LONGEST_FIELD", 30)
+    monkeypatch.setattr("exday.console.carrying.MOST_CARRIED", 30)
     form = {"csrf": door.sign_in("operator")}
 
     page = door.post("/evening/preview", data=form, files=door.files(positions(held(call(), 7)))).text

@@ -2,7 +2,8 @@
 
 from fastapi import Request, Response
 
-from exday.console.rendering import Address, View, page
+from exday.console.address import Address
+from exday.console.rendering import View, page
 from exday.console.routing import router, run
 from exday.domain.action import PREFIX
 from exday.domain.action_state import ActionState
@@ -17,7 +18,7 @@ routes = router()
 
 
 def find(view: View, id: str) -> ActionState:
-    return actions.find(actions.action_states(view.reader), id)
+    return actions.action_states(view.reader).find(id)
 
 
 @routes.get("/actions/{id}")
@@ -26,7 +27,7 @@ async def action(request: Request, id: str) -> Response:
 
 
 async def action_page(request: Request, id: str, **answers: object) -> Response:
-    """`answers` are those of a form on the page: what was loaded, or a reconciliation."""
+    """`answers` are those of a form on the page: what was loaded, a reconciliation or warnings."""
 
     def read(view: View) -> dict[str, object]:
         reader, state = view.reader, find(view, id)
@@ -41,6 +42,7 @@ async def action_page(request: Request, id: str, **answers: object) -> Response:
             "closes_out": terms.treatment == "close_out",
             "loaded": None,
             "compared": None,
+            "notice_warnings": [],
             **answers,
         }
 
@@ -48,8 +50,7 @@ async def action_page(request: Request, id: str, **answers: object) -> Response:
 
 
 def _timeline(reader: Reader, state: ActionState) -> list[LoggedEvent]:
-    decisions = proposals.decisions(reader)
-    own = [*trail.of_stream(reader, PREFIX + state.id), *(e for e in decisions if e.data["action"] == state.id)]
+    own = [*trail.of_stream(reader, PREFIX + state.id), *proposals.decisions(reader, state.id)]
     return sorted(own, key=lambda event: event.position)
 
 

@@ -2,13 +2,12 @@
 
 import json
 from base64 import b64decode
-from itertools import islice
 
 from fastapi import Request, Response
 
 from exday.client import Exday
-from exday.console.rendering import ROWS, View, page
-from exday.console.routing import or_back, router, run
+from exday.console.rendering import View, page
+from exday.console.routing import or_back, router, run, sent
 from exday.domain.errors import NotFound
 from exday.domain.events import EVENTS
 from exday.domain.views import LoggedEvent
@@ -24,17 +23,14 @@ SHOWN = 200_000
 """Characters of an event's data."""
 
 
-@routes.get("/audit")
-async def audit(request: Request) -> Response:
+async def _audit_page(request: Request) -> Response:
     def read(view: View) -> dict[str, object]:
-        criteria, after = {name: view.at.query.get(name) for name in FILTERS}, view.at.number("after")
-        searched = any(criteria.values()) or "after" in view.at.query
-        found = list(islice(view.exday.audit(**criteria, after=after, **view.when), ROWS + 1)) if searched else None
+        criteria = {name: view.at.query.get(name) for name in FILTERS}
+        searched = (any(criteria.values()) or "after" in view.at.query) and not sent(request).refusal
         return {
             "criteria": criteria,
             "types": sorted(EVENTS),
-            "found": found and found[:ROWS],
-            "more": view.at.but(after=found[ROWS - 1].position) if found and len(found) > ROWS else None,
+            "found": view.exday.audit(**criteria, after=view.at.number("after"), **view.when) if searched else None,
             "commands": trail.last_commands(view.reader, COMMANDS),
             "verified": view.exday.last_verification(),
         }
@@ -42,8 +38,14 @@ async def audit(request: Request) -> Response:
     return await page(request, "audit", "/audit", read)
 
 
+@routes.get("/audit")
+@or_back(_audit_page)
+async def audit(request: Request) -> Response:
+    return await _audit_page(request)
+
+
 @routes.post("/audit/verify", openapi_extra=needs("reader"))
-@or_back(audit)
+@or_back(_audit_page)
 async def verify(request: Request) -> Response:
     report = (await run(request, "verify")).answer
     return await page(request, "verified", "/audit", lambda _: {"report": report})
@@ -80,6 +82,6 @@ async def document(request: Request, position: int, name: str) -> Response:
     def read(exday: Exday) -> Response:
         if found := _documents(trail.at(exday.reader(), position)).get(name):
             return download(b64decode(found["content"]), found["name"], "application/octet-stream")
-        raise NotFound(f"The event at {position} has no such file.", "Its page lists the files.")
+        raise NotFound(f"Event {position} has no such file.", "Its page lists the files.")
 
     return await backend(request).query(caller(request), read)

@@ -1,22 +1,21 @@
 """Products, series and accounts, each with its history."""
 
-from itertools import islice
+from datetime import date
+from functools import partial
+from itertools import chain, islice
 
 from fastapi import Request, Response
 
-from exday.console.rendering import ROWS, View, page
+from exday.console.rendering import View, page
 from exday.console.routing import router
 from exday.domain import product as product_stream
 from exday.domain.contracts import product_of
 from exday.domain.errors import NotFound
 from exday.domain.events import PricesRecorded
-from exday.projections import actions, breaks, cash, daily, paging, positions, series, trail
-from exday.projections.paging import Place
+from exday.projections import actions, breaks, cash, catalogue, daily, positions, series, trail
 
 routes = router()
 
-NAMES = 600
-"""Products or accounts on a page."""
 LATEST = 20
 """Files in a history."""
 
@@ -24,7 +23,12 @@ LATEST = 20
 @routes.get("/products")
 async def products(request: Request, start: str = "") -> Response:
     def read(view: View) -> dict[str, object]:
-        return {"names": list(islice(series.products(view.reader, start.upper()), NAMES + 1)), "most": NAMES}
+        found = [product for product in catalogue.select(view.reader) if product.code >= start.upper()]
+        return {
+            "products": found,
+            "holders": catalogue.Holders(view.reader),
+            "type_of": partial(catalogue.type_of, view.reader),
+        }
 
     return await page(request, "products", "/products", read)
 
@@ -36,20 +40,21 @@ async def product(request: Request, code: str, expiry: str = "", all: str = "") 
         defined = [
             e for e in trail.of_stream(reader.on(None), product_stream.PREFIX + code) if e.type == "ProductDefined"
         ]
-        named = [state for state in actions.on_record(actions.action_states(reader)) if code in state.codes]
-        if not defined and not named and next(series.products(reader, code), None) != code:
+        named = actions.on_record({s.id: s for s in actions.action_states(reader).between(date.min, date.max, [code])})
+        raised, days = breaks.select(reader, code), daily.last_days(reader, code, LATEST)
+        if not (defined or named or raised or days) and next(series.products(reader, code), None) != code:
             raise NotFound(f"There is no product {code}.", "Its series are not loaded.")
         listed = series.select(reader, code, delisted=bool(all))
         return {
             "code": code,
             "details": defined[-1].data["details"] if defined else {},
             "expiries": sorted({str(s.expiry) for s in listed}),
-            "series": view.at.slice([s for s in listed if expiry in ("", str(s.expiry))]),
+            "series": [s for s in listed if expiry in ("", str(s.expiry))],
             "actions": named,
-            "breaks": breaks.select(reader, code),
+            "breaks": raised,
             "held": positions.held(reader, product=code),
             "history": trail.of_stream(reader, product_stream.PREFIX + code),
-            "days": [trail.at(reader, position) for *_, position in daily.last_days(reader, code, LATEST)],
+            "days": [trail.at(reader, position) for *_, position in days],
         }
 
     return await page(request, "product", f"/products/{code}", read)
@@ -83,7 +88,7 @@ async def one_series(request: Request, id: str) -> Response:
 @routes.get("/accounts")
 async def accounts(request: Request, start: str = "") -> Response:
     def read(view: View) -> dict[str, object]:
-        return {"names": list(islice(positions.accounts(view.reader, start), NAMES + 1)), "most": NAMES}
+        return {"names": positions.accounts(view.reader, start)}
 
     return await page(request, "accounts", "/accounts", read)
 
@@ -96,14 +101,13 @@ async def account(request: Request, name: str = "", product: str = "") -> Respon
         reader = view.reader
         if not (statements := positions.statements(reader, name, LATEST)):
             raise NotFound(f"No positions of {name!r} are on record at this point in time.", "See Accounts.")
-        held, more = paging.of_positions(reader, name, None, Place(name, product, skip=view.at.number("skip")), ROWS)
-        paid = cash.select(reader, account=name)
+        held = (each for each in positions.held(reader, name) if each.product >= product)
         return {
             "name": name,
-            "positions": held,
-            "more": more and view.at.but(product=more.product, skip=more.skip),
-            "paid": paid,
-            "cash": view.at.slice(paid[::-1]),
+            "positions": islice(
+                chain.from_iterable(positions.of_holdings(reader, list(held))), view.at.number("skip"), None
+            ),
+            "paid": cash.select(reader, account=name),
             "statements": [trail.at(reader, position) for _, position in statements],
         }
 

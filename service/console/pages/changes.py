@@ -2,66 +2,47 @@
 
 from collections.abc import Awaitable
 
-import msgspec
 from fastapi import Request, Response
 
-from exday.console.carrying import packed, unpacked
+from exday.console.forms import BadField
+from exday.console.loading import load_files
 from exday.console.pages.actions import action_page, find
-from exday.console.pages.evening import load_files
-from exday.console.rendering import page
-from exday.console.routing import field, files, form_of, go, or_back, page_fields, router, run
-from exday.domain.errors import BadInput
-from exday.infrastructure.readers.files import File
+from exday.console.rendering import View, page
+from exday.console.routing import field, file, form_of, go, or_back, page_fields, router, run
 from exday.usecases.actions import typed_prices
 from exday.web.backend import Done
 
 routes = router()
 
 
-class Change(msgspec.Struct):
-    """What was asked for. It travels with the preview."""
-
-    correct: bool
-    prices: dict[str, dict[str, str]]
-    reason: str
-    withdraw: bool
-    notice: File | None
-    fair_values: File | None
-    isin: str = ""
-    ex_date: str = ""
-
-
-def _carry_out(request: Request, id: str, change: Change, **options: object) -> Awaitable[Done]:
-    if change.prices.keys() - set(typed_prices.NAMES):
-        raise BadInput("The form is not whole.", "Preview it again.")
-    options |= {"fair_values": change.fair_values, **change.prices}
-    if change.correct:
-        options |= {"isin": change.isin, "ex_date": change.ex_date}
-        return run(request, "correct", id, change.notice, reason=change.reason, withdraw=change.withdraw, **options)
+def _carry_out(request: Request, id: str, **options: object) -> Awaitable[Done]:
+    prices: dict[str, dict[str, str]] = {}
+    for key in form_of(request):
+        name, _, isin = key.partition(":")
+        if name in typed_prices.NAMES and field(request, key):
+            prices.setdefault(name, {})[isin] = field(request, key)
+    options |= {"fair_values": file(request, "fair_values"), **prices}
+    if field(request, "correct"):
+        options |= {"reason": field(request, "reason"), "withdraw": bool(field(request, "withdraw"))}
+        return run(request, "correct", id, file(request, "notice"), **page_fields(request), **options)
     return run(request, "adjust", id, **options)
 
 
 @routes.post("/actions/{id}/preview")
 @or_back(action_page)
 async def preview(request: Request, id: str) -> Response:
-    prices: dict[str, dict[str, str]] = {}
-    for key in form_of(request):
-        name, _, isin = key.partition(":")
-        if name in typed_prices.NAMES and field(request, key):
-            prices.setdefault(name, {})[isin] = field(request, key)
-    notice, fair_values = [next(iter(await files(request, name)), None) for name in ("notice", "fair_values")]
-    correct, withdraw = bool(field(request, "correct")), bool(field(request, "withdraw"))
-    change = Change(correct, prices, field(request, "reason"), withdraw, notice, fair_values, **page_fields(request))
-    result = (await _carry_out(request, id, change, dry_run=True)).answer
-    values = {"result": result, "change": change, "packed": packed(change)}
-    return await page(request, "preview", f"/actions/{id}", lambda view: values | {"state": find(view, id)})
+    result = (await _carry_out(request, id, dry_run=True)).answer
+
+    def read(view: View) -> dict[str, object]:
+        return {"result": result, "state": find(view, id)}
+
+    return await page(request, "preview", f"/actions/{id}", read, tables="form")
 
 
 @routes.post("/actions/{id}/apply")
 @or_back(action_page)
 async def apply(request: Request, id: str) -> Response:
-    change = unpacked(field(request, "change"), Change)
-    result = (await _carry_out(request, id, change, expect=field(request, "digest") or "none")).answer
+    result = (await _carry_out(request, id, expect=field(request, "digest") or "none")).answer
     if result.proposal:
         return go(f"/proposals/{result.proposal}", "proposed")
     return go(f"/actions/{result.action}", "known" if result.already_done else "applied")
@@ -76,11 +57,14 @@ async def load(request: Request, id: str) -> Response:
 @routes.post("/actions/{id}/amend")
 @or_back(action_page)
 async def amend(request: Request, id: str) -> Response:
-    notice, cum_day = next(iter(await files(request, "notice")), None), field(request, "cum_day")
+    notice, cum_day = file(request, "notice"), field(request, "cum_day")
     done = await run(
         request, "amend", id, notice, reason=field(request, "reason"), cum_day=cum_day, **page_fields(request)
     )
-    return go(f"/actions/{done.answer.id}", "amended" if done.changed else "known")
+    outcome = "amended" if done.changed else "known"
+    if warnings := done.answer.notice_warnings:
+        return await action_page(request, done.answer.id, outcome=outcome, notice_warnings=warnings)
+    return go(f"/actions/{done.answer.id}", outcome)
 
 
 @routes.post("/actions/{id}/cancel")
@@ -101,6 +85,6 @@ async def successor(request: Request, id: str) -> Response:
 @routes.post("/actions/{id}/reconcile")
 @or_back(action_page)
 async def reconcile(request: Request, id: str) -> Response:
-    if len(chosen := await files(request, "file")) != 1:
-        raise BadInput("No file was chosen.", "Give Eurex's result text, or a later settlement file.")
-    return await action_page(request, id, compared=(await run(request, "reconcile", id, chosen[0])).answer)
+    if not (chosen := file(request, "file")):
+        raise BadField("file", "No file was chosen.", "Give Eurex's result text, or a later settlement file.")
+    return await action_page(request, id, compared=(await run(request, "reconcile", id, chosen)).answer)

@@ -8,11 +8,12 @@ from fastapi import Request, Response
 
 from exday.client import Exday, read_notice
 from exday.console import mending
+from exday.console.forms import BadField, each_of
 from exday.console.mending import Draft, Sheet
 from exday.console.rendering import page
-from exday.console.routing import field, files, go, or_back, page_fields, router, run
+from exday.console.routing import field, file, go, or_back, page_fields, router, run
 from exday.domain.contracts import ProductType
-from exday.domain.errors import BadInput, Refusal
+from exday.domain.errors import BadInput, BadRows, Refusal
 from exday.domain.kinds import KINDS
 from exday.domain.views import Action
 from exday.infrastructure.readers.files import File
@@ -36,10 +37,10 @@ async def typed_in(request: Request) -> Response:
 @routes.post("/new")
 @or_back(new)
 async def read(request: Request) -> Response:
-    if len(dropped := await files(request, "notice")) != 1:
-        raise BadInput("No notice was chosen.", "Drop one file.")
-    sheet: Sheet = (await run(request, mending.read, dropped[0], **page_fields(request))).answer
-    return await _check_page(request, dropped[0], sheet, sheet.draft)
+    if not (dropped := file(request, "notice")):
+        raise BadField("notice", "No notice was chosen.", "Drop one file.")
+    sheet: Sheet = (await run(request, mending.read, dropped, **page_fields(request))).answer
+    return await _check_page(request, dropped, sheet, sheet.draft)
 
 
 @routes.post("/new/record")
@@ -50,15 +51,26 @@ async def record(request: Request) -> Response:
     draft = mending.typed(sheet, partial(field, request))
     if not field(request, "more"):
         try:
-            if sheet.doubts and not field(request, "settled"):
-                raise BadInput("The notice leaves points open.", "Settle them in the form, and tick the box.")
-            done = await run(
-                request, _announce, mending.action_file(mending.plainly(draft), original), original, sheet.whole
+            mended = mending.action_file(
+                _checked(draft, settled=bool(field(request, "settled") or not sheet.doubts)), original
             )
+            done = await run(request, _announce, mended, original, sheet.whole)
             return go(f"/actions/{done.answer.id}", "announced" if done.changed else "known")
         except Refusal as refusal:
             request.state.refusal = refusal
     return await _check_page(request, original, sheet, draft)
+
+
+def _checked(draft: Draft, *, settled: bool) -> Draft:
+    remedy = "Settle them in the form, and tick the box."
+    faults: list[Refusal] = [] if settled else [BadField("settled", "The notice leaves points open.", remedy)]
+    try:
+        draft = mending.checked(draft)
+    except BadRows as refusal:
+        faults += each_of(refusal)
+    if faults:
+        raise BadRows(faults)
+    return draft
 
 
 def _original(request: Request) -> File | None:
@@ -98,4 +110,4 @@ async def _check_page(request: Request, original: File | None, sheet: Sheet, dra
         "terms": mending.terms_of(draft.get("terms", {}).get("kind", "")),
         "types": get_args(ProductType),
     }
-    return await page(request, "check", "/new", lambda _: values)
+    return await page(request, "check", "/new", lambda _: values, tables="none")

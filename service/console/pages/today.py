@@ -3,10 +3,11 @@
 from fastapi import Request, Response
 
 from exday.client import Exday
-from exday.console.rendering import Address, View, page
+from exday.console.address import Address
+from exday.console.rendering import View, page
 from exday.console.routing import go, router
 from exday.domain.errors import NotFound
-from exday.projections import actions, positions, series, tasks
+from exday.projections import actions, breaks, catalogue, positions, proposals, recent, series, tasks
 from exday.web.guard import backend, caller
 
 routes = router()
@@ -15,15 +16,15 @@ routes = router()
 @routes.get("/")
 async def today(request: Request) -> Response:
     def read(view: View) -> dict[str, object]:
-        states = {state.id: state for state in actions.on_record(actions.action_states(view.reader))}
-        rows = [(state, tasks.factors(state), tasks.open_tasks(view.reader, state)) for state in states.values()]
+        reader = view.reader
+        states, waiting = actions.action_states(reader), tasks.with_open_tasks(reader)
+        unsettled = {state.id for state, _ in waiting}
         return {
-            "states": states,
-            "open": view.at.slice([row for row in rows if row[2]]),
-            "settled": view.at.slice([row for row in reversed(rows) if not row[2]], "settled"),
-            "announced": sum(state.status == "announced" and not state.fixed for state in states.values()),
-            "proposals": view.exday.proposals(**view.when),
-            "breaks": view.at.slice(view.exday.breaks(**view.when), "break"),
+            "open": [(state, tasks.factors(state), found) for state, found in waiting],
+            "settled": ((s, tasks.factors(s), []) for s in recent.actions(reader) if s.id not in unsettled),
+            "announced": sum(not state.fixed for state in states.open),
+            "proposals": proposals.still_open(reader),
+            "breaks": breaks.still_open(reader),
             "verified": view.exday.last_verification(),
         }
 
@@ -42,9 +43,13 @@ async def find(request: Request, q: str = "") -> Response:
             return at.to("/products/", code)
         if text and next(positions.accounts(reader, text), None) == text:
             return at.to("/account", name=text)
-        states = actions.action_states(reader)
-        if fits := actions.fitting(states, text):
+        if fits := actions.action_states(reader).fitting(text):
             return at.to("/actions/", max(fits, key=lambda state: state.sequence).id)
+        if text and any(
+            text.casefold() in (each.name or "").casefold() or code in (each.code, each.isin)
+            for each in catalogue.select(reader)
+        ):
+            return at.to("/products", **{"products.filter": text})
         raise NotFound(f"Nothing fits {text!r}.", "Give a company, an ISIN, a product, a series' id or an account.")
 
     return go(await backend(request).query(caller(request), place))

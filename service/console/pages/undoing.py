@@ -6,7 +6,7 @@ from exday.console.rendering import View, page
 from exday.console.routing import field, go, or_back, router, run
 from exday.domain.views import Undone
 from exday.infrastructure.writers.changes import lines_by_title
-from exday.projections import commands
+from exday.projections import commands, recent
 
 routes = router()
 
@@ -14,7 +14,7 @@ routes = router()
 @routes.get("/commands")
 async def all_commands(request: Request) -> Response:
     def read(view: View) -> dict[str, object]:
-        return {"commands": view.at.slice(view.exday.commands(**view.when)[::-1])}
+        return {"commands": recent.commands(view.reader)}
 
     return await page(request, "commands", "/commands", read)
 
@@ -34,7 +34,7 @@ async def _command_page(request: Request, id: str, undone: Undone | None = None)
             "changes": undone and lines_by_title(undone.changes),
         }
 
-    return await page(request, "command", f"/commands/{id}", read)
+    return await page(request, "command", f"/commands/{id}", read, "form" if undone and undone.dry_run else "none")
 
 
 @routes.post("/commands/{id}/preview")

@@ -5,6 +5,11 @@ document.addEventListener("keydown", (event) => {
     event.preventDefault();
     document.getElementById("find").focus();
   }
+  // In a preview all filters share one form. Each one's own button leads back to its table.
+  if (event.key === "Enter" && event.target.matches("input[form=again]")) {
+    event.preventDefault();
+    event.target.nextElementSibling.click();
+  }
 });
 
 document.addEventListener("change", ({ target }) => {
@@ -30,7 +35,7 @@ for (const zone of document.querySelectorAll(".drop")) {
 // A command may take seconds. Show that it runs, and send it once.
 document.addEventListener("submit", (event) => {
   const form = event.target;
-  if (form.method !== "post") return;
+  if (form.method !== "post" || form.id === "again") return;
   if (form.ariaBusy || (form.dataset.confirm && !confirm(form.dataset.confirm))) event.preventDefault();
   else form.ariaBusy = "true";
 });

@@ -1,0 +1,122 @@
+"""One business day before it is closed: what is loaded for it, and what is lacking."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from exday.domain.action_state import ActionState
+from exday.domain.events import OpenInterestRecorded, PricesRecorded
+from exday.infrastructure.calendars import trading_day
+from exday.projections import actions, catalogue, daily, positions, trail
+from exday.projections.journal import JournalIndex
+from exday.projections.reader import Reader
+
+ONE_EVENING = timedelta(hours=12)
+DAY = timedelta(1)
+
+
+class Offer(NamedTuple):
+    day: date
+    why: Literal["due", "loaded", "next", "today"]
+
+
+class ProductDay(NamedTuple):
+    """`unpriced` counts the held series without a price, and `stale` has the holders whose last statement is older.
+
+    `prices` and `open_interest` name the day's file. Open interest decides whether a future that we do not hold is
+    adjusted at all.
+    """
+
+    code: str
+    actions: list[ActionState]
+    prices: str | None
+    unpriced: int
+    close: Decimal | None
+    holders: list[catalogue.Holding]
+    stale: list[catalogue.Holding]
+    open_interest: str | None
+    needs_open_interest: bool
+
+    @property
+    def lacks_prices(self) -> bool:
+        return self.prices is None or self.unpriced > 0
+
+    @property
+    def lacks_open_interest(self) -> bool:
+        return self.needs_open_interest and self.open_interest is None
+
+    @property
+    def is_ready(self) -> bool:
+        return not (self.lacks_prices or self.stale or self.lacks_open_interest)
+
+
+def _days_due(reader: Reader) -> Iterator[date]:
+    states = actions.action_states(reader)
+    for state in states.open:
+        yield from (state.cum_day, state.due_on)
+    yield from (state.ex_date for state in states.margin_due)
+
+
+def offer(reader: Reader, now: datetime) -> Offer:
+    """The day that the user most likely has come to close. It is never a future one.
+
+    A close that changes nothing is not stored, so a day that was loaded before this evening counts as done.
+    """
+    today, index = trading_day(now.date() + DAY, -1), JournalIndex(reader)
+    if due := [day for day in _days_due(reader) if index.closed_through < day <= today]:
+        return Offer(min(due), "due")
+    loaded = [*index.markets.items(), *index.statements]
+    for code in {each.product for each in positions.held(reader)}:
+        if day := daily.last_priced_day(reader.on(today), code):
+            loaded.append((day, daily.position_of(reader, code, PricesRecorded, day) or 0))
+    last, position = max((each for each in loaded if each[0] <= today), default=(date.min, 0))
+    if last > index.closed_through and now - trail.end_of_command(reader, position).recorded_at < ONE_EVENING:
+        return Offer(last, "loaded")
+    if (position or index.closings) and (following := trading_day(max(last, index.closed_through), 1)) < today:
+        return Offer(following, "next")
+    return Offer(today, "today")
+
+
+def due(reader: Reader, day: date) -> list[ActionState]:
+    """Those that closing the day would apply, or book the margin of."""
+    states = actions.action_states(reader)
+    waiting = (state for state in states.open if state.cum_day <= day and not state.fixed)
+    return actions.in_order([*waiting, *(state for state in states.margin_due if state.ex_date <= day)])
+
+
+def products(reader: Reader, day: date) -> list[ProductDay]:
+    """The held ones, and those of the actions that need this very day's files. What lacks something comes first."""
+    named: dict[str, list[ActionState]] = {}
+    futures = set()
+    for state in due(reader, day):
+        if not state.applied and state.cum_day == day:
+            adjusted = [product for product in state.notice.products if product.adjusted is not False]
+            futures |= {product.code for product in adjusted if product.type != "option"}
+            codes = [product.code for product in adjusted]
+        else:
+            codes = state.margin_due if state.ex_date == day else []
+        for code in codes:
+            named.setdefault(code, []).append(state)
+    held = catalogue.Holders(reader.on(day))
+    found = []
+    for code in sorted({*held, *named}):
+        if (holders := held.get(code, [])) or code in named:
+            prices = daily.of_day(reader, code, PricesRecorded, day)
+            interest = daily.of_day(reader, code, OpenInterestRecorded, day)
+            found.append(
+                ProductDay(
+                    code=code,
+                    actions=named.get(code, []),
+                    prices=prices.source.name if prices and prices.prices else None,
+                    unpriced=len(
+                        {id for each in holders for id in each.series}.difference(prices.prices if prices else ())
+                    ),
+                    close=prices.close if prices else None,
+                    holders=holders,
+                    stale=[each for each in holders if each.day < day],
+                    open_interest=interest.source.name if interest else None,
+                    needs_open_interest=not holders and code in futures,
+                )
+            )
+    return sorted(found, key=lambda product: (product.is_ready, not product.actions))

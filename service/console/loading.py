@@ -1,0 +1,48 @@
+"""The form that loads files, wherever it stands."""
+
+from collections.abc import Sequence
+
+from fastapi import Request
+
+from exday.client import Exday
+from exday.client.arguments import headings, to_day
+from exday.console.forms import BadField, each_of
+from exday.console.headings import own_headings
+from exday.console.routing import field, files, run, sent
+from exday.domain.errors import BadInput, BadRows, Refusal
+from exday.domain.views import Loaded
+from exday.infrastructure.readers.files import File
+from exday.usecases.loading import read
+
+
+async def load_files(request: Request, *, dry_run: bool = False) -> list[Loaded]:
+    if not (chosen := files(request)):
+        raise BadField("files", "No file was chosen.", "Drop the files, and load them.")
+    if (keys := field(request, "keys") or None) not in (None, "old", "new"):
+        raise BadField("keys", "Keys are old or new.", "Choose one.")
+    options = {name: field(request, name) or None for name in ("date", "account")}
+    columns, partial = own_headings(sent(request).values), bool(field(request, "partial"))
+    try:
+        done = await run(
+            request, "load", *chosen, partial=partial, keys=keys, columns=columns, dry_run=dry_run, **options
+        )
+    except BadInput as refusal:
+        if refusal.file or isinstance(refusal, BadRows):
+            found = (await run(request, _unreadable, chosen, columns, **options)).answer if chosen[1:] else []
+            raise BadRows(found) if found else refusal from None
+        raise
+    loaded: list[Loaded] = done.answer
+    return loaded
+
+
+def _unreadable(
+    _: Exday, chosen: Sequence[File], columns: list[str], *, date: str | None, account: str | None
+) -> list[Refusal]:
+    """A load stops at the first file that it cannot read. A heading that one file lacks may be another's."""
+    faults: list[Refusal] = []
+    for file in chosen:
+        try:
+            read([file], headings(columns), account, to_day(date) if date else None)
+        except BadInput as refusal:
+            faults += each_of(refusal) if refusal.file or isinstance(refusal, BadRows) else ()
+    return faults
