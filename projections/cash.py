@@ -45,13 +45,14 @@ def select(
     series: str | None = None,
     after: int = 0,
     limit: int = 2**62,
+    newest_first: bool = False,
 ) -> list[Cash]:
     given = {"account": account, "product": product, "action": action, "series": series}
     filters = {name: value for name, value in given.items() if value is not None}
     where = "".join(f" AND {name} = ?" for name in filters)
     rows = reader.query(
         f"SELECT * FROM cash WHERE position > ? AND position <= ? AND day <= ?{where}"
-        " ORDER BY position, account, kind LIMIT ?",
+        f" ORDER BY position{' DESC' * newest_first}, account, kind LIMIT ?",
         after, reader.position, reader.day, *filters.values(), limit,
     )  # fmt: skip
     return [

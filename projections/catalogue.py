@@ -5,11 +5,16 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import NamedTuple, cast
 
+from msgspec.structs import replace
+
 from exday.domain.contracts import ProductDetails, id_range
 from exday.domain.events import ProductDefined
-from exday.domain.product import PREFIX
+from exday.domain.product import PREFIX, overlaid
+from exday.domain.streams import DAILY
 from exday.infrastructure.store.mapper import to_event
 from exday.projections import positions, series
+from exday.projections.action_keys import is_lasting
+from exday.projections.actions import action_states
 from exday.projections.reader import Reader
 
 
@@ -58,9 +63,23 @@ def select(reader: Reader) -> list[ProductDetails]:
     return [latest.get(code) or ProductDetails(code) for code in sorted(codes)]
 
 
-def type_of(reader: Reader, product: ProductDetails) -> str | None:
-    """Where no file has said it, a series shows whether it is an option or some future."""
-    if product.type:
-        return product.type
+def is_known(reader: Reader, code: str) -> bool:
+    """Whether any file has named it, even if all its rows are kept out."""
+    sql = "SELECT 1 FROM log WHERE stream IN (?, ?) AND version = 1 AND +position <= ?"
+    named = reader.query(sql, PREFIX + code, DAILY + code, reader.position)
+    return bool(named) or next(series.products(reader, code), None) == code
+
+
+def completed(reader: Reader, product: ProductDetails) -> ProductDetails:
+    """What no table of products says may stand in its last notice. Else a series shows if it is an option."""
+    if not (product.name and product.isin and product.type):
+        state = action_states(reader).last_before(product.code, date.max)
+        named = [each for each in state.notice.products if each.code == product.code] if state else []
+        if state and named and not (is_lasting(state) or state.notice.kind == "redesignation" or state.notice.new_isin):
+            isin = named[0].isin or (state.notice.isins[0] if len(state.notice.isins) == 1 else None)
+            name = None if state.converts_sizes else state.notice.company
+            product = overlaid(ProductDetails(product.code, named[0].type, isin, name=name), product)
     sql = "SELECT call_put FROM series WHERE id > ? AND id < ? ORDER BY id LIMIT 1"
-    return next(("option" if right else "future" for (right,) in reader.query(sql, *id_range(product.code))), None)
+    for (right,) in () if product.type else reader.query(sql, *id_range(product.code)):
+        return replace(product, type="option" if right else "future")
+    return product

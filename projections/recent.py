@@ -1,14 +1,17 @@
 """Lists that grow with the store, newest first. They are read only as far as they are gone through."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
+from typing import TypeVar
 
 from exday.domain.action_state import ActionState
-from exday.domain.views import StoredCommand
-from exday.projections import action_keys
+from exday.domain.views import Cash, StoredCommand
+from exday.projections import action_keys, cash
 from exday.projections.actions import action_states, on_record
 from exday.projections.commands import latest
 from exday.projections.reader import Reader
+
+T = TypeVar("T")
 
 FIRST_READ = 256
 
@@ -25,7 +28,17 @@ def actions(reader: Reader) -> Iterator[ActionState]:
 
 
 def commands(reader: Reader) -> Iterator[StoredCommand]:
-    seen = 0
-    while more := latest(reader, seen * 4 or FIRST_READ)[seen:]:
-        yield from more
-        seen += len(more)
+    return _further_and_further(lambda most: latest(reader, most))
+
+
+def payments(reader: Reader, account: str) -> Iterator[Cash]:
+    return _further_and_further(lambda most: cash.select(reader, account=account, limit=most, newest_first=True))
+
+
+def _further_and_further(first: Callable[[int], list[T]]) -> Iterator[T]:
+    seen, most = 0, FIRST_READ
+    while True:
+        yield from (found := first(most))[seen:]
+        if len(found) < most:
+            return
+        seen, most = most, most * 4

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -48,6 +49,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "columns": typed.columns,
 }
 """By a field's name, what the core reads it with."""
+_REQUIRED = ("reason", "note")
 _NOT_SENT_AGAIN = ("csrf", "carried", "leave_out", "digest")
 
 
@@ -111,8 +113,11 @@ class Sent:
         known = {each.field for each in refused if isinstance(each, BadField)}
         unread = [each for each in self._unreadable() if each.field not in known]
         causes = {each.cause for each in unread}
-        every = [*unread, *(each for each in refused if each.cause not in causes)]
-        return [Fault(f"fault-{number}", each, self._fields_of(each)) for number, each in enumerate(every, 1)]
+        every = [(each, self._fields_of(each)) for each in (*unread, *(r for r in refused if r.cause not in causes))]
+        for name in _REQUIRED:
+            if self.values.get(name) == "" and not any(name in fields for _, fields in every):
+                every.append((BadInput(f"The {name} is missing."), [name]))
+        return [Fault(f"fault-{number}", *each) for number, each in enumerate(every, 1)]
 
     def _unreadable(self) -> Iterator[BadField]:
         for name, value in self.values.items():
@@ -126,25 +131,27 @@ class Sent:
                 yield BadField(name, refusal.cause, refusal.remedy)
 
     def _fields_of(self, refusal: Refusal) -> list[str]:
-        """By the flags that it names, the file that it is in, or else the value that it repeats."""
+        """By the flags that it names, the file that it is in, or else the value or empty field that it names."""
         if isinstance(refusal, BadField):
             return [refusal.field]
         text = f"{refusal.cause} {refusal.remedy}"
         flags = fields_named(text)
         of_shares = [name for name in self.values if ":" in name and name.partition(":")[0] in flags]
         found = flags + ([name for name in of_shares if name.partition(":")[2] in text] or of_shares)
-        found += (
-            list(self.files)
-            if refusal.file and len(self.files) == 1
-            else [name for name, files in self.files.items() if any(file.name == refusal.file for file in files)]
-        )
-        return found or [
-            name
-            for name, value in self.values.items()
-            if name not in ("reason", "note")
-            and 1 < len(value) < 100
-            and re.search(rf"(?<![\w-]){re.escape(value)}(?![\w-])", refusal.cause, re.IGNORECASE)
-        ]
+        if refusal.file:
+            named = [name for name, files in self.files.items() if any(file.name == refusal.file for file in files)]
+            found += named or list(self.files)
+        return found or [name for name in self.values if name not in _REQUIRED and self._is_in(name, refusal)]
+
+    def _is_in(self, name: str, refusal: Refusal) -> bool:
+        value = self.values[name]
+        spellings = [value] if 1 < len(value) < 100 else []
+        if _READERS.get(name) is to_day:
+            with suppress(BadInput):
+                spellings.append(str(to_day(value)))
+        elif not value and isinstance(refusal, BadInput):
+            spellings.append(name)
+        return any(re.search(rf"(?<![\w-]){re.escape(each)}(?![\w-])", refusal.cause, re.I) for each in spellings)
 
 
 def each_of(refusal: Refusal) -> Iterator[Refusal]:

@@ -6,9 +6,9 @@ Each refusal, warning, task and break passes through `translated`. What a text q
 import re
 from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
-from exday.domain.contracts import ProductDetails
+from exday.domain.contracts import ProductDetails, ProductType
 from exday.domain.factors import Prices
 from exday.domain.kinds import KINDS
 from exday.domain.notice import Notice
@@ -53,6 +53,7 @@ COMMANDS = {
     "template": Piece("the template", "/template/{}"),
     "token": Piece("“Access”", "/access"),
     "undo": Piece("“Undo”", "/commands/{}"),
+    "upgrade": Piece(f"an upgrade {_ON_THE_SERVER}"),
     "verify": Piece("“Verify now”", "/audit"),
 }
 """Each stands where the command stood, as a noun. Without a subject, a link goes to the nearest list."""
@@ -98,15 +99,18 @@ _PHRASES = [
     (r"(`exday correct[^`]*) --withdraw`", r"\1` with --withdraw"),
     (r"Set EXDAY_TOKEN and leave out --actor, or sign", "Sign"),
     (r" or EXDAY_KEY|; from Python, as text or a Decimal", ""),
+    (
+        r"Give --columns \S+, (?:with your own heading for each HEADING|if that is right);",
+        "Say in the form what its headings mean, or use --columns;",
+    ),
     (r"with a --reason", "with a reason"),
     (r"(?:Save it with|Use) --format csv", "Download it as CSV"),
     (r"close-day delists", "closing the day delists"),
     (r"\bproducts\.(\d+)\.(\w+):", r"product \1, \2:"),
     (r"\b(isins|new_strikes|products)\.(\d+):", r"\1, number \2:"),
     (r"a log position", "an event's number"),
-    (r"(?:event )?at position (?=\d)", "at event "),
-    (r"(?<=There is no )at event", "event"),
-    (r"\b(after|before|to|from|until|of) position (?=\d)", r"\1 event "),
+    (r"\bevent at position (?=\d)", "event "),
+    (r"\b(at|after|before|to|from|until) position (?=\d)", r"\1 event "),
 ]
 """Where word for word would not make a sentence."""
 
@@ -118,11 +122,11 @@ _NAMES = {
     "ex_date": "ex-date",
 }
 _SPELLS_A_FILE = re.compile("action file|keys are:|terms are:|kinds are:|write one of:")
-"""In such a text, a key is what the user has to type, letter for letter."""
+"""In such a text, as between quotes, a key is what the user has to type, letter for letter."""
 
 _VALUE = r"'[^']*'|[\w/.-]+=[^\s;]*\w|[0-9]+(?:[.,][0-9]+)*(?:-[0-9]+)*|old\b|new\b|FILE|PRICE|RATE|DATE|\.\.\."
 _PARTS = re.compile(
-    r"""(?P<quoted>(?<!\w)'[^'\n]*'(?!\w)|"[^"\n]* [^"\n]*"(?!\w))"""
+    r"""(?P<quoted>(?<!\w)'[^'\n]*'(?!\w)|(?<!\w)"[^"\n]*"(?!\w))"""
     r"|`exday (?P<command>[a-z-]+)(?P<arguments>[^`]*)`"
     r"|(?:(?<=: )|(?<=then ))exday (?P<bare>[a-z-]+)(?P<rest>(?: (?:[^\sa-z]\S*|\S*[0-9-]\S*|create|admin|\S+$))*)$"
     rf"|(?P<give>\b[Gg]ive )?(?<![\w-])--(?P<flag>[a-z][a-z-]*)(?: (?P<value>{_VALUE}))?"
@@ -150,13 +154,13 @@ def _keys() -> set[str]:
     """Only these are put into words: any other name with an underscore is the user's."""
     terms = (name for kind in KINDS.values() for name in kind.model_fields)
     fields = (name for struct in (ProductDetails, Notice, Prices) for name in struct.__struct_fields__)
-    return {*KINDS, *terms, *fields, *COLUMNS, "old_share", "new_share", "dividend_future", "tracking_future"}
+    return {*KINDS, *terms, *fields, *COLUMNS, "old_share", "new_share", *get_args(ProductType)}
 
 
 def fields_named(text: str) -> list[str]:
     """The fields that a text speaks of by their flags."""
     flags = (found["flag"] for found in _PARTS.finditer(text) if found["flag"])
-    return [flag.replace("-", "_") for flag in flags]
+    return [flag.replace("-", "_") for flag in flags] + ["notice"] * ("the new notice" in text)
 
 
 def translated(text: str) -> Iterator[Piece]:

@@ -54,6 +54,8 @@ class View(NamedTuple):
 def render(request: Request, template: str, status: int = 200, way: Way = "link", /, **values: Any) -> Response:
     at = values.get("at") or Address(request.url.path if request.method == "GET" else "/", dict(request.query_params))
     form = sent(request)
+    if way == "form" and form.files and not form.carried:
+        way = "none"
     tables = Tables(_of_a_preview(request, form) if way == "form" else at, way, ROWS)
     frame = {
         "at": at,

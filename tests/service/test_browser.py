@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from importlib.resources import files
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from exday import Exday, File
@@ -46,6 +47,17 @@ def press(page, name, role="button"):
         page.get_by_role(role, name=name).first.click()
 
 
+def is_usable(page):
+    """Nothing lies beside the screen, in the page or in a table, and axe-core finds nothing serious."""
+    beside = (
+        "[document.documentElement, ...document.querySelectorAll('.scroll')].filter(e => e.scrollWidth > e.clientWidth)"
+    )
+    assert page.evaluate(f"{beside}.length") == 0, page.url
+    found = Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
+    serious = [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
+    assert serious == [], page.url
+
+
 def as_upload(file):
     return {"name": file.name, "mimeType": "text/plain", "buffer": file.content}
 
@@ -76,6 +88,8 @@ def test_from_a_notice_through_a_second_person_s_approval_to_the_past_and_the_ev
             press(first, "Load")
             press(first, "Preview the adjustment")
             expect(first.get_by_role("alert")).to_contain_text("R needs the close")
+            expect(first.get_by_label("Close on the cum day")).to_have_attribute("aria-invalid", "true")
+            is_usable(first)
             first.get_by_label("Close on the cum day").fill("108.00")
             press(first, "Preview the adjustment")
             expect(first.locator(".big")).to_have_text("0.90500000")
@@ -86,6 +100,7 @@ def test_from_a_notice_through_a_second_person_s_approval_to_the_past_and_the_ev
         with person(browser, service, tokens["second desk"]) as second:
             before = re.search(r"event (\d+)", second.locator(".moment").inner_text())[1]
             press(second, "Review P1", "link")
+            is_usable(second)
             press(second, "Approve and apply")
             expect(second.get_by_role("row", name="Proposal approved")).to_contain_text("second desk")
             expect(second.get_by_role("img", name="move from 100.00 – 100.00 to 90.50")).to_be_visible()
@@ -122,7 +137,7 @@ def test_a_load_is_previewed_stored_and_undone_on_a_phone(browser, tmp_path):
         def shows(text):
             expect(page.locator("main")).to_contain_text(text)
             expect(page.locator("main img, main b")).to_have_count(0)
-            assert page.evaluate("document.documentElement.scrollWidth") <= 390
+            is_usable(page)
 
         press(page, "Evening", "link")
         page.get_by_label("Drop prices").set_input_files(as_upload(slip))
@@ -169,16 +184,27 @@ def test_a_name_made_of_markup_shows_as_text(browser, tmp_path):
         shows_it_as_text()
 
 
-def test_it_fits_a_phone_prints_and_works_by_keyboard(browser, tmp_path):
+def test_it_fits_a_phone_is_accessible_prints_and_works_by_keyboard(browser, tmp_path):
     pages = "/", "/actions/schindler", "/products/SHB", "/series/SHB-000003", "/account?name=HOUSE", "/audit"
+    others = "/products", "/accounts", "/new", "/new/typed", "/evening", "/commands", "/access", "/events/300"
     with (
         Service(str(tmp_path / "x.db"), tmp_path, "--serve", command="demo") as service,
         person(browser, service, viewport={"width": 360, "height": 700}) as page,
     ):
-        for path in *pages, "/new", "/new/typed", "/evening", "/commands", "/access", "/events/300":
+        for path in *pages, *others, "/explain/hexagon", "/docs#load-post", "/?as_of=soon", "/sign-in":
             page.goto(path)
-            assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
+            is_usable(page)
 
+        page.goto("/account?name=HOUSE")
+        table = page.get_by_role("region", name="Positions")
+        with page.expect_navigation():
+            table.get_by_role("link", name="Short").press("Enter")
+        with page.expect_navigation():
+            page.keyboard.press("Tab")  # from the table that was sorted
+            page.keyboard.type("put\n")
+        expect(table.locator("[data-label=Short]")).to_have_text(["8", "15", "20"])
+
+        page.goto("/evening")
         page.keyboard.press("Tab")
         expect(page.get_by_role("link", name="Skip to the content")).to_be_focused()
         page.keyboard.press("/")

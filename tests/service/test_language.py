@@ -41,7 +41,8 @@ def messages():
             elif isinstance(node, ast.Constant):
                 text = node.value if isinstance(node.value, str) else ""
             else:
-                waiting += (c for c in ast.iter_child_nodes(node) if not isinstance(getattr(c, "value", None), ast.Constant) or not isinstance(c, ast.Expr))
+                is_a_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+                waiting += () if is_a_docstring else ast.iter_child_nodes(node)
                 continue
             is_for_a_machine = re.search(r"[A-Z]{4,} .*[?(=]|SELECT|PRAGMA|\\[bsw]|\(\?|<= \?", text)
             if re.search(r"`exday|(^|\s)--[a-z]|(?i:\b(a|the|is|of|with|for)\b .)", text) and not is_for_a_machine:
@@ -52,10 +53,11 @@ def test_no_message_of_the_core_keeps_a_command_a_flag_or_a_key():
     found = [*messages(), *(("", f"Give {flag(name)} PRICE.") for name in Prices.__struct_fields__)]
     left = {}
     for path, text in found:
-        words = said(re.sub(r"^exday ", ": exday ", text) if re.match(r"exday \S+ 7", text) else text)
-        spelt = {word for word in jargon(words) if "_" in word} if "action file" in text else set()
+        whole = re.sub(r"^(?=exday \S+ 7)", ": ", text).replace("`exday 7", "`exday amend")
+        words = said(whole)
+        spelt = re.findall(r"\w+_\w+" if "action file" in text else r'"(\w+)"', text)
         commands = re.findall(r"(?:: |then )exday [a-z-]+ (?:7|-)", words)
-        if rest := {*jargon(words), *commands} - spelt - OF_OTHERS:
+        if rest := {*jargon(words), *commands} - {*spelt} - OF_OTHERS:
             left[path, text] = rest
 
     assert len(found) > 500
@@ -75,7 +77,10 @@ def test_each_field_that_a_remedy_names_is_in_a_form():
         ("If they are right, give --fx-rate 1.5: EUR", "If they are right, give 1.5 in the field “Exchange rate”: EUR"),
         ("--close 'x' is not a number.", "'x' in the field “Close” is not a number."),
         ("Then use `exday correct X1 --reason ...`.", "Then use “Correct or withdraw”."),
-        ("After the close of 2026-05-21: exday adjust a-b --vwap-cum PRICE", "After the close of 2026-05-21: “Preview the adjustment”"),
+        (
+            "After the close of 2026-05-21: exday adjust a-b --vwap-cum PRICE",
+            "After the close of 2026-05-21: “Preview the adjustment”",
+        ),
         ("If it uses 3, set price_decimals.", "If it uses 3, set price decimals."),
         ("There is no event at position 9.", "There is no event 9."),
         ("open_interest.csv: 'new_code --date' of my_desk", "open_interest.csv: 'new_code --date' of my_desk"),

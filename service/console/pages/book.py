@@ -12,10 +12,12 @@ from exday.domain import product as product_stream
 from exday.domain.contracts import product_of
 from exday.domain.errors import NotFound
 from exday.domain.events import PricesRecorded
-from exday.projections import actions, breaks, cash, catalogue, daily, positions, series, trail
+from exday.projections import actions, breaks, cash, catalogue, daily, positions, recent, series, trail
 
 routes = router()
 
+ADDED_UP = 1000
+"""An account with more payments has its totals only when they are asked for."""
 LATEST = 20
 """Files in a history."""
 
@@ -27,7 +29,7 @@ async def products(request: Request, start: str = "") -> Response:
         return {
             "products": found,
             "holders": catalogue.Holders(view.reader),
-            "type_of": partial(catalogue.type_of, view.reader),
+            "completed": partial(catalogue.completed, view.reader),
         }
 
     return await page(request, "products", "/products", read)
@@ -41,8 +43,8 @@ async def product(request: Request, code: str, expiry: str = "", all: str = "") 
             e for e in trail.of_stream(reader.on(None), product_stream.PREFIX + code) if e.type == "ProductDefined"
         ]
         named = actions.on_record({s.id: s for s in actions.action_states(reader).between(date.min, date.max, [code])})
-        raised, days = breaks.select(reader, code), daily.last_days(reader, code, LATEST)
-        if not (defined or named or raised or days) and next(series.products(reader, code), None) != code:
+        raised = breaks.select(reader, code)
+        if not (named or raised or catalogue.is_known(reader, code)):
             raise NotFound(f"There is no product {code}.", "Its series are not loaded.")
         listed = series.select(reader, code, delisted=bool(all))
         return {
@@ -54,7 +56,7 @@ async def product(request: Request, code: str, expiry: str = "", all: str = "") 
             "breaks": raised,
             "held": positions.held(reader, product=code),
             "history": trail.of_stream(reader, product_stream.PREFIX + code),
-            "days": [trail.at(reader, position) for *_, position in days],
+            "days": [trail.at(reader, position) for *_, position in daily.last_days(reader, code, LATEST)],
         }
 
     return await page(request, "product", f"/products/{code}", read)
@@ -94,20 +96,22 @@ async def accounts(request: Request, start: str = "") -> Response:
 
 
 @routes.get("/account")
-async def account(request: Request, name: str = "", product: str = "") -> Response:
+async def account(request: Request, name: str = "", product: str = "", totals: str = "") -> Response:
     """The name is a parameter, since it may hold a slash or be two dots."""
 
     def read(view: View) -> dict[str, object]:
         reader = view.reader
         if not (statements := positions.statements(reader, name, LATEST)):
             raise NotFound(f"No positions of {name!r} are on record at this point in time.", "See Accounts.")
+        paid = list(islice(recent.payments(reader, name), None if totals else ADDED_UP + 1))
         held = (each for each in positions.held(reader, name) if each.product >= product)
         return {
             "name": name,
             "positions": islice(
                 chain.from_iterable(positions.of_holdings(reader, list(held))), view.at.number("skip"), None
             ),
-            "paid": cash.select(reader, account=name),
+            "payments": recent.payments(reader, name),
+            "paid": paid if len(paid) <= ADDED_UP or totals else None,
             "statements": [trail.at(reader, position) for _, position in statements],
         }
 
