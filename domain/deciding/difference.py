@@ -139,7 +139,8 @@ def _lives(market: Market) -> Iterator[Write]:
     recorded, contracts = market.record.series, market.own()
     yield Changed([series for id, series in recorded.items() if series_changes.align_life(series, contracts.get(id))])
     if market.record.product.was_recoded:
-        yield Changed([series for series in recorded.values() if _leave_other_codes_actions(market, series)])
+        recent = (series for series in recorded.values() if series.listing.expiry >= market.case.first_expiry)
+        yield Changed([series for series in recent if _leave_other_codes_actions(market, series)])
     for state in market.actions:
         if not state.applied and state.id not in market.case.instructions:
             living = [series for series in market.all_recorded() if series.lives_on(state.cum_day)]
@@ -240,5 +241,6 @@ def _breaks(market: Market) -> Iterator[Write]:
         if found.status == "open" and market.reviews(found) and not wanted.pop(gist(found.date, found), None):
             note = f"Resolved by {market.case.cause.name}."
             yield Appended(BREAK + found.id, ev.BreakCleared(found.date, market.code, "resolved", note))
-    for number, raised in enumerate(wanted.values(), len(known) + 1):
+    last = max((int(found.id.rpartition("-B")[2]) for found in known), default=0)
+    for number, raised in enumerate(wanted.values(), last + 1):
         yield Appended(f"{BREAK}{market.code}-B{number}", raised)

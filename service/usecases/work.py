@@ -1,6 +1,6 @@
 """What a use case decides with: the store as this command has left it so far, and a way to add events."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 
@@ -21,10 +21,12 @@ from exday.domain.views import Action
 from exday.infrastructure.store.library.application import StoreApplication
 from exday.infrastructure.store.library.command import CommandApplication
 from exday.infrastructure.store.library.recorder import Recorder, refuse_write
-from exday.projections import actions, commands, journal, recodings, tasks
+from exday.projections import actions, commands, journal, product_streams, recodings, tasks
 from exday.projections.journal import JournalIndex
+from exday.projections.product_streams import ProductStream
 from exday.projections.reader import Reader
 from exday.usecases import Progress
+from exday.usecases.series_at_hand import SeriesAtHand
 
 
 class Work:
@@ -38,7 +40,7 @@ class Work:
         self._recorder, self._repository = application.recorder, application.repository
         self._writer = application if isinstance(application, CommandApplication) else None
         self.start = self._recorder.position
-        self._series: dict[str, dict[str, ContractSeries]] = {}
+        self._series: dict[str, SeriesAtHand] = {}
         self._listed: set[str] = set()
         """The products that this command has listed series of. In a new store, no other has any."""
         self._states: actions.Actions | None = None
@@ -115,32 +117,33 @@ class Work:
         return self._repository.action(id)
 
     def product(self, code: str) -> Product:
-        return Product.replay(product.PREFIX + code, [event for _, event in self.product_stream(code)])
+        return self.product_stream(code).replay()
 
-    def product_stream(self, code: str) -> list[tuple[int, Event]]:
+    def product_stream(self, code: str, actions: Collection[str] = ()) -> ProductStream:
+        """Of its deletions of orders, it may have only those of these actions."""
         if self._is_known_to_be_empty(product.PREFIX + code):
-            return []
-        self.flush(code)
-        return self._repository.placed(product.PREFIX + code)
+            return ProductStream(code, [])
+        return product_streams.read(self.reader_of(code), code, actions)
 
     def has_no_days(self, code: str) -> bool:
         """Whether nothing was ever stated for a day of this product. It is known only for those that were expected."""
         return self._is_known_to_be_empty(DAILY + code)
 
-    def series_of(self, code: str) -> dict[str, ContractSeries]:
-        """All series listed under a code, from one query. They are the same objects each time, until `release`."""
+    def series_of(self, code: str, since: date = date.min, also: Collection[str] = ()) -> dict[str, ContractSeries]:
+        """Those listed under a code that can matter `since` a day. They are the same objects until `release`."""
         if code not in self._series:
-            self.flush(code)
-            self._series[code] = self._repository.series_of(code) if self.start or code in self._listed else {}
-        return self._series[code]
+            has_any = bool(self.start) or code in self._listed
+            self._series[code] = SeriesAtHand(code, self._repository, self.reader_of, has_any=has_any)
+        self._series[code].reach_back(since, also)
+        return self._series[code].found
 
-    def guests_of(self, code: str) -> dict[str, ContractSeries]:
+    def guests_of(self, code: str, since: date = date.min) -> dict[str, ContractSeries]:
         """The series that have come to this code from another."""
-        homes = recodings.former_codes(self.reader, code)
-        return {id: each for home in homes for id, each in self.series_of(home).items() if each.moves_to(code)}
+        homes = (self.series_of(home, since) for home in recodings.former_codes(self.reader, code))
+        return {id: each for home in homes for id, each in home.items() if each.moves_to(code)}
 
-    def series_ever_of(self, code: str) -> dict[str, ContractSeries]:
-        return self.series_of(code) | self.guests_of(code)
+    def series_ever_of(self, code: str, since: date = date.min) -> dict[str, ContractSeries]:
+        return self.series_of(code, since) | self.guests_of(code, since)
 
     def release(self, code: str) -> None:
         """A command that goes through the whole market lets go of each product when it is done with it."""

@@ -51,11 +51,9 @@ def adjust(
             raise Conflict(f"{id} is already applied, with other inputs.", f"Use `exday correct {id} --reason ...`.")
         return _unchanged(work, id)
     before, state = work.reader, work.states()[id]
-    later, reason = (
-        reach.standing_on(state, state.notice, work.states().values()),
-        "It follows an action that was recorded late.",
-    )
-    if (ready := reach.before_the_next_open(state, later, work.states().values())) == later:
+    others, reason = work.states().following(state, state.notice), "It follows an action that was recorded late."
+    later = reach.standing_on(state, state.notice, others)
+    if (ready := reach.before_the_next_open(state, later, others)) == later:
         remake(work, state, state.notice, typed, reason, later)
     else:
         try:
@@ -102,7 +100,7 @@ def correct(work: Work, id: str, correction: Correction) -> Result:
         announcement.follow_the_calendars(work, id)
         _load_fair_values(work, id, correction.files)
 
-    before, later = work.reader, reach.standing_on(state, notice, work.states().values())
+    before, later = work.reader, reach.standing_on(state, notice, work.states().following(state, notice))
     previous = _outcomes(work, [state, *later])
     with suppress(RollBack), work.attempt():
         remake(work, state, notice, None if correction.withdraw else typed, correction.reason, later, change)
@@ -131,7 +129,7 @@ def remake(
     ones are not.
     """
     days = {notice.ex_date, state.ex_date, *(other.ex_date for other in later)}
-    booked = {(s.ex_date, code) for s in work.states().values() if s.ex_date in days for code in s.margined}
+    booked = {(s.ex_date, code) for day in days for s in work.states().between(day, day) for code in s.margined}
     for other in reversed(later):
         reverse(work, ev.ActionCorrected(other.ex_date, other.id, reason, state.id))
     if change:
@@ -154,7 +152,8 @@ def reverse(work: Work, event: ev.ActionCorrected | ev.ActionWithdrawn) -> None:
     action.record(event)
     work.save(action)
     for code in sorted(state.adjusted):
-        adjusted, product = [each for each in work.series_ever_of(code).values() if each.steps], work.product(code)
+        product = work.product(code)
+        adjusted = [each for each in work.series_ever_of(code, state.cum_day).values() if each.steps]
         for each in adjusted:
             each.reverse(state.id)
         product.reopen(state.id)
@@ -207,7 +206,9 @@ def _outcomes(work: Work, touched: Sequence[ActionState]) -> list[object]:
     """All that stands of these actions. Where it is the same after a correction, there was nothing to correct."""
     found: list[object] = []
     for state in (work.states()[each.id] for each in touched):
-        records = {code: Record(work.product(code), work.series_ever_of(code)) for code in state.adjusted}
+        records = {
+            code: Record(work.product(code), work.series_ever_of(code, state.cum_day)) for code in state.adjusted
+        }
         found += [state.status, state.notice, state.cum_day, state.margined]
         if state.fixed:
             application = adjustments.on_record(state, records)
@@ -251,12 +252,13 @@ def _codes_given_up(work: Work, previous: ActionState) -> Iterator[str]:
 
 
 def _adjusted(work: Work, code: str, action: str) -> list[AdjustedSeries]:
-    steps = ((id, each.listing, each.adjustment(action)) for id, each in work.series_ever_of(code).items())
+    at_hand = work.series_ever_of(code, work.states()[action].cum_day)
+    steps = ((id, each.listing, each.adjustment(action)) for id, each in at_hand.items())
     return [results.adjusted_series(id, listing, step) for id, listing, step in steps if step and step.product == code]
 
 
 def _changes(before: Reader, work: Work, state: ActionState) -> list[Change]:
-    lives = (life for code in sorted(state.adjusted) for life in series.lives(before, code))
+    lives = (life for code in sorted(state.adjusted) for life in series.lives(before, code, state.cum_day))
     previous = {life.series.id: step.after for life in lives for step in life.adjustments() if step.action == state.id}
     now = {s.id: s.after for code in sorted(work.states()[state.id].adjusted) for s in _adjusted(work, code, state.id)}
     return [
