@@ -1,12 +1,16 @@
 """One business day before it is closed: what is loaded for it, and what is lacking."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import cache
 from typing import Literal, NamedTuple
 
 from exday.domain.action_state import ActionState
+from exday.domain.contracts import ProductDetails
 from exday.domain.events import OpenInterestRecorded, PricesRecorded
+from exday.domain.kinds import parse_terms
 from exday.infrastructure.calendars import trading_day
 from exday.projections import actions, catalogue, daily, positions, trail
 from exday.projections.journal import JournalIndex
@@ -33,6 +37,7 @@ class ProductDay(NamedTuple):
     prices: str | None
     unpriced: int
     close: Decimal | None
+    lacks_close: bool
     holders: list[catalogue.Holding]
     stale: list[catalogue.Holding]
     open_interest: str | None
@@ -48,7 +53,7 @@ class ProductDay(NamedTuple):
 
     @property
     def is_ready(self) -> bool:
-        return not (self.lacks_prices or self.stale or self.lacks_open_interest)
+        return not (self.lacks_prices or self.lacks_close or self.stale or self.lacks_open_interest)
 
 
 def _days_due(reader: Reader) -> Iterator[date]:
@@ -66,14 +71,19 @@ def offer(reader: Reader, now: datetime) -> Offer:
     today, index = trading_day(now.date() + DAY, -1), JournalIndex(reader)
     if due := [day for day in _days_due(reader) if index.closed_through < day <= today]:
         return Offer(min(due), "due")
-    loaded = [*index.markets.items(), *index.statements]
+    loaded = [
+        (day, position)
+        for days in (index.markets, index.statements)
+        if (day := days.last(today + DAY))
+        for position in days.on(day)
+    ]
     for code in {each.product for each in positions.held(reader)}:
         if day := daily.last_priced_day(reader.on(today), code):
             loaded.append((day, daily.position_of(reader, code, PricesRecorded, day) or 0))
-    last, position = max((each for each in loaded if each[0] <= today), default=(date.min, 0))
+    last, position = max(loaded, default=(date.min, 0))
     if last > index.closed_through and now - trail.end_of_command(reader, position).recorded_at < ONE_EVENING:
         return Offer(last, "loaded")
-    if (position or index.closings) and (following := trading_day(max(last, index.closed_through), 1)) < today:
+    if (position or index.closings.last()) and (following := trading_day(max(last, index.closed_through), 1)) < today:
         return Offer(following, "next")
     return Offer(today, "today")
 
@@ -87,32 +97,33 @@ def due(reader: Reader, day: date) -> list[ActionState]:
 
 def products(reader: Reader, day: date) -> list[ProductDay]:
     """The held ones, and those of the actions that need this very day's files. What lacks something comes first."""
-    named: dict[str, list[ActionState]] = {}
-    futures = set()
+
+    @cache
+    def prices_of(code: str) -> PricesRecorded | None:
+        return daily.of_day(reader, code, PricesRecorded, day)
+
+    named: dict[str, list[ActionState]] = defaultdict(list)
+    futures, without_close = set(), set()
     for state in due(reader, day):
-        if not state.applied and state.cum_day == day:
-            adjusted = [product for product in state.notice.products if product.adjusted is not False]
-            futures |= {product.code for product in adjusted if product.type != "option"}
-            codes = [product.code for product in adjusted]
-        else:
-            codes = state.margin_due if state.ex_date == day else []
-        for code in codes:
-            named.setdefault(code, []).append(state)
-    held = catalogue.Holders(reader.on(day))
-    found = []
+        adjusted = [each for each in state.notice.products if state.cum_day == day and each.adjusted is not False]
+        for code in [each.code for each in adjusted] or (state.margin_due if state.ex_date == day else ()):
+            named[code].append(state)
+        futures |= {each.code for each in adjusted if each.type != "option"}
+        if "close" in parse_terms(state.notice.terms).needs:
+            without_close |= _without_close(adjusted, prices_of)
+    held, found = catalogue.Holders(reader.on(day)), []
     for code in sorted({*held, *named}):
         if (holders := held.get(code, [])) or code in named:
-            prices = daily.of_day(reader, code, PricesRecorded, day)
-            interest = daily.of_day(reader, code, OpenInterestRecorded, day)
+            prices, interest = prices_of(code), daily.of_day(reader, code, OpenInterestRecorded, day)
+            ids = {id for each in holders for id in each.series}
             found.append(
                 ProductDay(
                     code=code,
                     actions=named.get(code, []),
                     prices=prices.source.name if prices and prices.prices else None,
-                    unpriced=len(
-                        {id for each in holders for id in each.series}.difference(prices.prices if prices else ())
-                    ),
+                    unpriced=len(ids.difference(prices.prices if prices else ())),
                     close=prices.close if prices else None,
+                    lacks_close=code in without_close,
                     holders=holders,
                     stale=[each for each in holders if each.day < day],
                     open_interest=interest.source.name if interest else None,
@@ -120,3 +131,9 @@ def products(reader: Reader, day: date) -> list[ProductDay]:
                 )
             )
     return sorted(found, key=lambda product: (product.is_ready, not product.actions))
+
+
+def _without_close(adjusted: list[ProductDetails], prices_of: Callable[[str], PricesRecorded | None]) -> set[str]:
+    """One product's close does for all on its share."""
+    shares = {each.isin for each in adjusted if (prices := prices_of(each.code)) and prices.close}
+    return {each.code for each in adjusted if each.isin not in shares and not (shares and None in {*shares, each.isin})}

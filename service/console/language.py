@@ -21,6 +21,7 @@ class Piece(NamedTuple):
     text: str
     link: str = ""
     subject: str = ""
+    is_a_field: bool = False
 
 
 _ACTION, _ON_THE_SERVER = "/actions/{}", "on the server"
@@ -82,6 +83,7 @@ FIELDS = {
     "vwap-ex": "VWAP of the ex-date",
 }
 """How each flag's label begins. The field has the flag's name, with `_` for `-`."""
+_OF_AN_ADJUSTMENT = {"fair-values", *(name.replace("_", "-") for name in Prices.__struct_fields__)}
 _CHOICES = {"old": "“from before the adjustment”", "new": "“from after it”"}
 _OTHER_FLAGS = {
     "adopt": "adopting the file's figures",
@@ -201,6 +203,8 @@ def _field(flag: str, value: str | None, give: str | None) -> Piece | None:
     if flag not in FIELDS:
         return None
     field = f"the field “{FIELDS[flag]}”"
+    on_the_action = "amend" if flag == "cum-day" else "adjust" if flag in _OF_AN_ADJUSTMENT else ""
+    piece = Piece(field, on_the_action and f"{_ACTION}#{on_the_action}", is_a_field=True)
     if value and not re.search(r"(?:FILE|PRICE|RATE|DATE|\.\.\.)$", value):
-        return Piece(f"{give or ''}{_CHOICES.get(value, value)} in {field}")
-    return Piece({"Give ": "Fill in ", "give ": "fill in "}.get(give or "", "") + field)
+        return piece._replace(text=f"{give or ''}{_CHOICES.get(value, value)} in {field}")
+    return piece._replace(text={"Give ": "Fill in ", "give ": "fill in "}.get(give or "", "") + field)

@@ -41,10 +41,12 @@ def said(context: Context, text: object, action: str | None = None) -> Markup:
     def shown(piece: Piece) -> Markup:
         path, _, anchor = piece.link.partition("#")
         subject = piece.subject or action
+        if piece.is_a_field and state:  # it is on this page, and loading that anew would lose what was typed
+            return _text(piece.text)
         if not (path and who and who.may(_ROLES.get(path, "reader"))) or ("{}" in path and not subject):
             return _text(piece.text)
         link = path.format(quote(subject, "")) + (f"#{anchor}" if anchor else "")
-        return Markup('<a href="{}">{}</a>').format(link, piece.text)
+        return Markup('<a href="{}">{}</a>').format(link, visible(piece.text))
 
     return Markup().join(map(shown, translated(str(text or ""))))
 

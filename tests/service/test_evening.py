@@ -32,17 +32,23 @@ def test_the_day_that_is_offered_follows_the_work(store):
 def test_what_is_lacking_is_found_for_the_held_products_and_the_actions_that_are_due(store):
     def lacking():
         found = readiness.products(store.reader(), datetime.fromisoformat(CUM).date())
-        return {p.code: (p.lacks_prices, [each.account for each in p.stale], p.lacks_open_interest) for p in found}
+        return {
+            p.code: (p.lacks_prices, [each.account for each in p.stale], p.lacks_open_interest, p.lacks_close)
+            for p in found
+        }
 
     other, expired = call("44.00"), call(product="OLD", expiry="2026-04-17")
     store.load(series(call(), other, future(), expired, call(product="NOT"), date="2026-04-16"))
     store.load(positions(held(call(), 1), held(other, 1, "A2"), held(expired, 1, "A3"), date="2026-04-16"))
     store.close_day("2026-04-17")
     store.announce(action(dividend("4.00"), "FUT"))
-    assert lacking() == {"FUT": (True, [], True), "OPT": (True, ["A1", "A2"], False)}
+    assert lacking() == {"FUT": (True, [], True, True), "OPT": (True, ["A1", "A2"], False, False)}
 
-    store.load(series(call(), future()), positions(held(call(), 2)), open_interest(FUT=5))
-    assert lacking() == {"OPT": (True, ["A2"], False), "FUT": (False, [], False)}  # A2's series has no price
+    store.load(series(call(), future(), close="40"), positions(held(call(), 2)), open_interest(FUT=5))
+    assert lacking() == {
+        "OPT": (True, ["A2"], False, False),
+        "FUT": (False, [], False, False),
+    }  # A2's series has no price
 
 
 def test_a_product_is_described_by_its_table_or_else_its_notice_or_series(store):

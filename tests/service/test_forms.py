@@ -4,7 +4,7 @@ import pytest
 
 from exday import File
 from pages import faults, fields, jargon, links, marked, rows, words
-from support import CUM, action, call, dividend, series
+from support import CUM, ISIN, action, call, dividend, series
 
 DANSKE = "/actions/DK0010274414-special-dividend-2026-03-27"
 CLOSE = "close:DK0010274414"
@@ -84,7 +84,8 @@ def test_headings_are_mapped_and_a_file_is_mended_without_choosing_the_others_ag
         assert rows(done, "what-is-loaded") == [["OPT", "1 account", "series.csv", "", "loaded", ""]]
 
         id = door.ok("POST", "/v1/announce", files=door.files(action(dividend("4.00")), name="file"))["id"]
-        text = "Corporate actions\nMay 4, 2026\n\nExample AG: Capital Repayment\n\nOption: OPT\n"
+        text = "Corporate actions\nMay 4, 2026\n\nExample AG: Special Dividend\n\n"
+        text += "Example AG pays a special dividend of EUR 5.00 per share.\n\nOption: OPT\n"
         notice = File("page.txt", text.encode())
         refused = door.post(
             f"/actions/{id}/amend",
@@ -93,6 +94,14 @@ def test_headings_are_mapped_and_a_file_is_mended_without_choosing_the_others_ag
         ).text
         assert "page.txt is kept" in words(refused) and {"notice", "isin"} <= marked(refused)
         assert fields(refused, "/cancel")["reason"] == ""
+
+        amended = door.post(
+            f"/actions/{id}/amend", data=fields(refused, "/amend") | {"isin": ISIN, "ex_date": "5.5.2026"}
+        ).text
+        assert (
+            "The action is amended" in amended
+            and "The page is dated 2026-05-04, and the ex-date is 2026-05-05" in amended
+        )
 
 
 def test_a_remedy_links_to_the_form_that_does_it_for_those_who_may_use_it(demo):
