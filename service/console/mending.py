@@ -27,9 +27,12 @@ DAYS = ("issued", "ex_date", "cum_day")
 FACTS = ("company", *DAYS, "condition", "id")
 PRODUCT_FIELDS = ("code", "type", "isin", "standard_size", "new_code")
 Draft = dict[str, Any]
-_SOUND = {
-    "company": "Any", "isins": ["DE0007164600"], "ex_date": "2026-01-02", "products": [{"code": "ANY", "type": "option"}],
-}  # fmt: skip
+_SOUND: Draft = {
+    "company": "Any",
+    "isins": ["DE0007164600"],
+    "ex_date": "2026-01-02",
+    "products": [{"code": "ANY", "type": "option"}],
+}
 """An action but for its terms, which the reader looks at only once all else is right."""
 _PLACED = re.compile(r"(?:^|; )([a-z_]+(?:\.\w+)*): ")
 

@@ -92,9 +92,14 @@ async def page(
     def build(exday: Exday) -> Response:
         reader = exday.reader(**at.moment)
         known = trail.at(reader, reader.position) if reader.position else None
-        frame = {"at": at, "known": known, "four_eyes": access.four_eyes(reader), "illustrative": is_demo(reader)}
-        frame["ahead"] = reader.as_of is not None and reader.as_of > datetime.now(UTC).date()
-        frame["states"] = actions.action_states(reader)
+        frame = {
+            "at": at,
+            "known": known,
+            "four_eyes": access.four_eyes(reader),
+            "illustrative": is_demo(reader),
+            "ahead": reader.as_of is not None and reader.as_of > datetime.now(UTC).date(),
+            "states": actions.action_states(reader),
+        }
         return render(request, template, 200, tables, **frame, **read(View(exday, reader, at)))
 
     return await backend(request).query(caller(request), build)

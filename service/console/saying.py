@@ -13,8 +13,8 @@ from exday.infrastructure.writers.visible import visible
 _ROLES = {"/new": "operator", "/evening": "operator", "/access": "admin"}
 _COMMANDS = {
     "accept": "Accepted break", "adjust": "Adjustment", "amend": "Amendment", "announce": "New action",
-    "approve": "Approval", "cancel": "Cancellation", "close-day": "Close of day", "convert-sizes": "Conversion of sizes",
-    "correct": "Correction", "reject": "Rejection", "run": "Load and adjustment", "adopt": "Adoption",
+    "approve": "Approval", "cancel": "Cancellation", "close-day": "Close of day", "correct": "Correction",
+    "convert-sizes": "Conversion of sizes", "reject": "Rejection", "run": "Load and adjustment", "adopt": "Adoption",
 }  # fmt: skip
 _EVENTS = {
     "NewSeriesListed": "Listed", "CorporateActionAnnounced": "Action announced", "FactorFixed": "R fixed",

@@ -1,6 +1,6 @@
 """Paging, sorting, filtering and downloading, for every table alike.
 
-A template draws a row's cells, and all else is made from what it drew: what is sorted, found and downloaded is what is shown.
+A template draws a row's cells, and all else is made from those: what is sorted, found and downloaded is shown.
 Only the rows of one page are drawn, unless the user asks for more.
 """
 
@@ -28,6 +28,8 @@ FILTER = ".filter"
 Way = Literal["link", "form", "none"]
 """How a page is asked for again: by its address, by sending a preview's form again, or, as a receipt, not at all."""
 Value = Decimal | str
+_Read = tuple[str, list[Value]]
+"""A row as it was drawn, and its values."""
 
 _CELL = re.compile(r'<td(?: class="([^"]*)")?([^>]*)>(.*?)</td>', re.S)
 _STATED = re.compile(r'data-value="([^"]*)"')
@@ -100,7 +102,7 @@ class Tables:
         by = next((at for at, column in enumerate(columns) if column.name == sort.removeprefix("-") != ""), None)
         first, is_asked_for = self.at.number(key), self.at.query.get("csv") == key
         if is_narrowed := by is not None or bool(words) or is_asked_for:
-            read = ((row, _values(row, columns)) for row in map(draw, _bounded(rows)))
+            read: Iterable[_Read] = ((row, _values(row, columns)) for row in map(draw, _bounded(rows)))
             read = _fitting(read, words) if words else read
             found = read if by is None else _in_order(read, by, descending=sort.startswith("-"))
             if is_asked_for:
@@ -142,9 +144,6 @@ def _values(row: str, columns: list[Column]) -> list[Value]:
         is_number = column.of_figures and _NUMBER.fullmatch(text)
         values.append(Decimal(text.replace(",", "")) if is_number else text if column.title else "")
     return values
-
-
-_Read = tuple[str, list[Value]]
 
 
 def _folded(text: str) -> str:
