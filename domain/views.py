@@ -16,6 +16,8 @@ from exday.domain.rules import Method
 
 SeriesStatus = Literal["active", "provisional", "suspended", "delisted"]
 ActionStatus = Literal["announced", "applied", "cancelled", "withdrawn"]
+_Date = date
+"""For a class in which a field of that name hides the type."""
 
 
 class Series(Struct, gc=False):
@@ -71,13 +73,18 @@ Contracts = dict[str, tuple[int, int]]
 
 
 class Held(Struct):
-    """One account's contracts in one product, and the day that they were stated for."""
+    """One account's contracts in one product, and the day that they were stated for.
+
+    `position` is that of the event which recorded them. `costs` are by series id, and are read only for an action.
+    """
 
     account: str
     product: str
     day: date
     source: Source
     contracts: Contracts
+    position: int = 0
+    costs: dict[str, Decimal] = {}
 
 
 class Cash(Struct, gc=False):
@@ -93,6 +100,89 @@ class Cash(Struct, gc=False):
     action: str
     reversal: bool
     position: int
+
+
+class BookedTerms(Struct, frozen=True, gc=False):
+    """A contract as a position-keeping system knows it. `size` is in shares."""
+
+    product: str
+    strike: Decimal | None
+    version: int
+    size: Decimal | None
+
+
+class Booking(Struct, kw_only=True, gc=False):
+    """One account's holding in one series under one action. `date` is the ex-date, and `product` the code before it.
+
+    `cash` is the equalisation or close-out that the account receives, and None where a price is lacking. `cost` is
+    the holding's total, which the action leaves as it is. Strikes, prices and costs are in `price_currency`, which is
+    not the cash's for pence. Nothing comes `after` a holding that is `closed_out`. `deliverable` is a basket's shares
+    for one new contract.
+
+    A `reversal` has the figures of the row that it `reverses`, with `cash` negated. A row that is not booked, as in
+    a forecast, has no `reference` and no `position` in the log.
+    """
+
+    reference: str | None = None
+    action: str
+    date: date
+    account: str
+    series: str
+    product: str
+    expiry: _Date
+    right: Right | None
+    long: int
+    short: int
+    before: BookedTerms
+    after: BookedTerms | None
+    cash: Decimal | None
+    currency: str | None
+    cost: Decimal | None = None
+    reversal: bool = False
+    reverses: str | None = None
+    position: int | None = None
+    flex: bool = False
+    closed_out: bool = False
+    price_currency: str | None = None
+    cost_per_share_before: Decimal | None = None
+    cost_per_share_after: Decimal | None = None
+    settlement_price_before: Decimal | None = None
+    settlement_price_after: Decimal | None = None
+    deliverable: dict[str, Decimal] | None = None
+
+
+class Leg(Struct, kw_only=True, gc=False):
+    """One side of a `booking`: the contracts that leave an account, or come into it, under one key.
+
+    `long`, `short` and `cost` are the holding's. `net_change`, `cost_change` and `cash` have signs, to be added up.
+    """
+
+    reference: str | None
+    booking: str | None
+    leg: Literal["close", "open"]
+    action: str
+    date: date
+    account: str
+    series: str
+    product: str
+    expiry: _Date
+    right: Right | None
+    strike: Decimal | None
+    version: int
+    size: Decimal | None
+    flex: bool
+    long: int
+    short: int
+    net_change: int
+    cash: Decimal | None
+    currency: str | None
+    cost: Decimal | None
+    cost_change: Decimal | None
+    cost_per_share: Decimal | None
+    settlement_price: Decimal | None
+    price_currency: str | None
+    reversal: bool
+    position: int | None
 
 
 class Action(Struct, kw_only=True):
@@ -147,7 +237,7 @@ class Change(Struct):
 
 
 class Result(Struct, kw_only=True):
-    """An applied action. `cash` is what stands now, without reversed rows.
+    """An applied action. `cash` and `bookings` are what stands now, without reversed rows.
 
     After a correction, `changes` and `booked` are the differences and the new cash rows, also of the `redone` actions.
     Under four eyes it is only `proposed`, as `proposal`. A dry run and a proposal have the `digest` of their events,
@@ -157,7 +247,7 @@ class Result(Struct, kw_only=True):
     action: str
     company: str
     kind: str
-    status: Literal[ActionStatus, "proposed"]
+    status: Literal[ActionStatus, "proposed", "forecast"]
     cum_day: date
     ex_date: date
     factors: dict[str, Decimal]
@@ -180,6 +270,7 @@ class Result(Struct, kw_only=True):
     proposal: str | None = None
     digest: str | None = None
     notice: Notice | None = None
+    bookings: list[Booking] = []
 
 
 class Changed(Struct):

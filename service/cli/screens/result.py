@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from exday.cli.screens.book import cash_by_account, traits
+from exday.cli.screens.bookings import show_of_result
 from exday.cli.screens.screen import Move, Screen, in_words
 from exday.domain.contracts import Figures, product_of
 from exday.domain.factors import MARKS
@@ -22,12 +23,13 @@ def show_result(screen: Screen, result: Result, condition: str | None = None) ->
     screen.prose(f"Cum day {result.cum_day}, ex-date {result.ex_date}")
     if condition:
         screen.prose(f"Condition: {condition}")
-    _factors(screen, result)
+    show_factors(screen, result)
     for product, series in groupby(result.series, lambda s: s.product):
         _product(screen, product, result.methods[product].currency, list(series))
     screen.notes("New standard series, provisional until an exchange file lists them", _listed(result))
     screen.notes("Skipped", (f"{skipped.product}: {skipped.reason}" for skipped in result.skipped))
     if result.series:
+        show_of_result(screen, result)
         cash_by_account(screen, "Cash by account", result.cash)
         _orders(screen, result.orders_deleted)
     _correction(screen, result)
@@ -35,7 +37,7 @@ def show_result(screen: Screen, result: Result, condition: str | None = None) ->
     screen.notes("Next", ["Repeat the command without --dry-run to store this."] if result.dry_run else result.tasks)
 
 
-def _factors(screen: Screen, result: Result) -> None:
+def show_factors(screen: Screen, result: Result) -> None:
     for share in result.shares:
         if r := share.factor:
             screen.heading(f"R = {r.value:f} for {share.isin}")
