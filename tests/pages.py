@@ -39,7 +39,7 @@ def jargon(text):
     text = re.sub(r"\S+\.(csv|txt|json|xlsx)\b", "", text)
     return re.findall(
         r"`|(?<![\w-])--[a-z][a-z-]*|exday (?:undo|load|adjust|correct|token|close-day)\b|\bclose-day|EXDAY_\w+"
-        r"|\b[a-z]+(?:_[a-z]+)+\b|\b[a-z]+\.\d+\.[a-z]+|[Pp]osition \d+|log position|" + "|".join(EVENTS),
+        r"|\b[a-z]+(?:_[a-z]+)+\b|\b[a-z]+\.\d+\.[a-z]+|[Pp]osition \d+|(?:log|time or) position|" + "|".join(EVENTS),
         text,
     )
 

@@ -40,9 +40,11 @@ COMMANDS = {
     "copy": Piece(f"a copy of the store {_ON_THE_SERVER}"),
     "correct": Piece("“Correct or withdraw”", f"{_ACTION}#correct"),
     "evidence": Piece("“Evidence pack”", _ACTION),
+    "forecast": Piece("the action's page", _ACTION),
     "four-eyes": Piece("“Access”", "/access"),
     "history": Piece("the series' page", "/series/{}"),
     "load": Piece("“Load the day's files”", "/evening#load"),
+    "positions": Piece("“Accounts”", "/accounts"),
     "proposal": Piece("the proposal's page", "/proposals/{}"),
     "proposals": Piece("the list of approvals", "/#approvals"),
     "rebuild": Piece(f"a rebuild {_ON_THE_SERVER}"),
@@ -87,9 +89,11 @@ _OF_AN_ADJUSTMENT = {"fair-values", *(name.replace("_", "-") for name in Prices.
 _CHOICES = {"old": "“from before the adjustment”", "new": "“from after it”"}
 _OTHER_FLAGS = {
     "adopt": "adopting the file's figures",
+    "at": "the other close",
     "db": "the service's store",
     "key": "the service's signing key",
     "partial": "the tick at “Replace holdings only in the products that the file names”",
+    "since": "the start of the changes",
     "withdraw": "the tick at “It was applied in error”",
 }
 
@@ -110,6 +114,9 @@ _PHRASES = [
     (r"close-day delists", "closing the day delists"),
     (r"\bproducts\.(\d+)\.(\w+):", r"product \1, \2:"),
     (r"\b(isins|new_strikes|products)\.(\d+):", r"\1, number \2:"),
+    (r"`forecast` is", "A forecast is"),
+    (r"the position at the foot", "the number at the foot"),
+    (r"time or position", "time or event's number"),
     (r"a log position", "an event's number"),
     (r"\bevent at position (?=\d)", "event "),
     (r"\b(at|after|before|to|from|until) position (?=\d)", r"\1 event "),
@@ -130,7 +137,7 @@ _VALUE = r"'[^']*'|[\w/.-]+=[^\s;]*\w|[0-9]+(?:[.,][0-9]+)*(?:-[0-9]+)*|old\b|ne
 _PARTS = re.compile(
     r"""(?P<quoted>(?<!\w)'[^'\n]*'(?!\w)|(?<!\w)"[^"\n]*"(?!\w))"""
     r"|`exday (?P<command>[a-z-]+)(?P<arguments>[^`]*)`"
-    r"|(?:(?<=: )|(?<=then ))exday (?P<bare>[a-z-]+)(?P<rest>(?: (?:[^\sa-z]\S*|\S*[0-9-]\S*|create|admin|\S+$))*)$"
+    rf"|(?:(?<=: )|(?<=then ))exday (?P<bare>{'|'.join(COMMANDS)})(?P<rest> .*|$)"
     rf"|(?P<give>\b[Gg]ive )?(?<![\w-])--(?P<flag>[a-z][a-z-]*)(?: (?P<value>{_VALUE}))?"
     r"|(?<![\w./=+-])(?P<name>[a-z]+(?:_[a-z]+)+)(?![\w/=-]|\.\w)",
     re.M,
