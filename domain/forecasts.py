@@ -47,9 +47,13 @@ class Total(Struct, frozen=True):
 
 
 class Scenario(Struct, kw_only=True):
-    """R and the cash at another close of one share, with the series' prices as they are."""
+    """R and the cash at another close of one share, with the series' prices as they are.
+
+    Where R rests on another `price` than the close, such as `vwap_ex`, `close` is that one.
+    """
 
     isin: str
+    price: str
     close: Decimal
     r: Decimal | None
     totals: list[Total]
@@ -98,12 +102,14 @@ class Forecast(Result, kw_only=True):
 
     `factors`, `series` and `cash` have what can be worked out. `bookings` have every holding that is touched, with
     None for what cannot, and `lacking` says why. `price_dates` are by product, and by ISIN for a close; `price_date` is
-    the oldest. `follows` are the open actions that it starts from, and `orders` those that will be deleted.
+    the oldest. `book_date` is that of the oldest holding, or of the latest book if none is touched. `follows` are the
+    open actions that it starts from, and `orders` those that will be deleted.
     """
 
     estimate: bool = True
     price_date: date | None
     price_dates: dict[str, date]
+    book_date: date | None
     follows: list[str]
     lacking: list[Lacking]
     standard_contracts: list[StandardContract]

@@ -236,6 +236,8 @@ def _prices(
     quoted = [s for s in quoted if s.code not in lead.newcomers]
     if outlook:
         loaded = outlook.closes(isin, [s.market.before(state.ex_date) for s in quoted])
+        if typed.close or not needs_close:
+            outlook.close_dates.pop(isin, None)
     else:
         loaded = {s.prices.close: s.prices for s in quoted if s.prices and s.prices.close}
     if typed.close:

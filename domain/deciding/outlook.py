@@ -49,6 +49,8 @@ class Outlook:
         """The first input that is wrong, and not just lacking."""
         self.price_dates: dict[str, date] = {}
         self.close_dates: dict[str, date] = {}
+        self.carried_through: set[str] = set()
+        """The actions that lie between the prices and the cum day."""
         self.prices: dict[str, Prices] = {}
         """By ISIN, the cum day's as far as they are known, before any earlier action of the same day."""
         self.shares: dict[str, str] = {}
@@ -76,6 +78,7 @@ class Outlook:
             price = latest.prices.get(contract.id)
             for step in contract.adjustments if contract.steps else ():
                 if latest.effective < step.effective <= cum_day:
+                    self.carried_through.add(step.action)
                     after = figures_after(contract.listing, [step], step.effective, price)
                     price = (after.settlement_price and trimmed(after.settlement_price, 2)) if after else None
             if price is not None:
@@ -89,22 +92,29 @@ class Outlook:
         return None if latest and market.action_between(latest.effective, self.state.cum_day) else latest
 
     def closes(self, isin: str, markets: Sequence[Market]) -> dict[Decimal, PricesRecorded]:
-        """Those of the latest day that has any, each as the actions since would leave it."""
+        """Those of the latest day that has any, each as the actions since would leave it.
+
+        A price that one of those was given takes its place, so the day is then not the close's.
+        """
         cum_day, found = self.state.cum_day, {}
         latest = [(m, next((each for each in _prices_until(m, cum_day) if each.close), None)) for m in markets]
         day = max((prices.effective for _, prices in latest if prices), default=None)
+        dated = day
         for market, prices in latest:
             if day == (prices and prices.effective):
                 close, since = prices.close if prices else None, list(self._actions_since(day, isin, market))
                 for state, fixed in since:
                     close = _close_after(state, fixed, isin, market.code, close)
+                    if (typed := fixed.given.get(isin)) and (typed.close or typed.vwap_ex):
+                        dated = state.cum_day if state.applied else None
+                self.carried_through.update(state.id for state, _ in since if close)
                 if close and since:
                     origin = Source(f"the theoretical price after {since[-1][0].id}", "")
                     prices = PricesRecorded(day or cum_day, market.code, origin, trimmed(close, 2), False, {})
                 if close and prices and prices.close:
                     found[prices.close] = prices
-        if day and found:
-            self.close_dates[isin] = day
+        if dated and found:
+            self.close_dates[isin] = dated
         return found
 
     def _actions_since(self, day: date | None, isin: str, market: Market) -> Iterator[tuple[ActionState, FactorFixed]]:

@@ -91,7 +91,8 @@ class OtherCloses:
         factor = fixed.shares[0].factor if fixed and fixed.shares else None
         accounts = totals.by_account(total for each in touched for total in self._cash(each, fixed))
         r = factor.value if factor else None
-        return Scenario(isin=self.isin, close=close, r=r, totals=totals.by_currency(accounts), accounts=accounts)
+        sums = totals.by_currency(accounts)
+        return Scenario(isin=self.isin, price=self.price, close=close, r=r, totals=sums, accounts=accounts)
 
     def _cash(self, series: Touched, fixed: FactorFixed | None) -> Iterator[Total]:
         currency, paid = self._currencies[series.terms.product], self._payments(series, fixed)

@@ -71,6 +71,7 @@ def forecast_of(
         bookings=booked,
         price_date=min([*outlook.price_dates.values(), *outlook.close_dates.values()], default=None),
         price_dates=outlook.price_dates | outlook.close_dates,
+        book_date=min(_book_days(application, touched), default=None),
         follows=[each.state.id for each in outlook.follows],
         lacking=list(dict.fromkeys(outlook.lacking)),
         standard_contracts=[row for each in foreseen.standards for row in _standard(application, each)],
@@ -97,6 +98,11 @@ def _held_by(account: str | None, touched: Sequence[Touched], codes: Iterable[st
     return [each for each in own if each.holdings]
 
 
+def _book_days(application: Application, touched: Sequence[Touched]) -> Iterator[date]:
+    shown = {(held.account, each.terms.product) for each in touched for held in each.holdings}
+    return (held.day for scope in application.scopes for held in scope.book if (held.account, scope.code) in shown)
+
+
 def _moving(foreseen: Foreseen, touched: Sequence[Touched]) -> Iterator[OtherCloses]:
     """Not where an earlier action of the same day would move with the close too, and change the sizes beforehand."""
     outlook = foreseen.outlook
@@ -111,6 +117,8 @@ def _stand_ins(outlook: Outlook) -> Iterator[str]:
         by_day[day].append(subject)
     for day in sorted(day for day in by_day if day != cum_day):
         yield f"The prices of {day} stand in for those of the cum day, {cum_day}: {', '.join(by_day[day])}."
+    for id in sorted(outlook.carried_through - {each.state.id for each in outlook.follows}):
+        yield f"Prices from before {id} are carried through it: they are theoretical, and not the market's."
     for first in outlook.follows:
         yield f"It starts from the forecast of {first.state.id}, with its new contracts and theoretical prices."
         if first.state.cum_day < cum_day and any(prices.close for prices in outlook.fixed.given.values()):

@@ -26,7 +26,7 @@ class Asked(Input):
     vwap_ex: FormPrice = Field([])
     fx_rate: FormPrice = Field([])
     at: list[Name] = Field([], description="Other closes at which to give the cash: a price, or a move such as -5%.")
-    account: Name | None = Field(None, description="Only this account; with files, that of rows that have none.")
+    account: Name | None = Field(None, description="Only this account. It is also that of rows that have none.")
 
     def options(self, *without: str) -> dict[str, Any]:
         prices = {name: typed_prices.one_or_by_isin(name, getattr(self, name)) for name in typed_prices.NAMES}

@@ -88,7 +88,7 @@ class Forecasts(Store):
         `what` are stored actions, notices, and files of prices and positions, which count beside the store.
         `action` is never taken for a file, so it is the place for text from a stranger.
         `at` are other closes at which to give the cash, such as `["140", "-5%", "+5%"]`.
-        Without a file of data, `account` limits the answer to that account.
+        `account` limits the answer to that account, and is that of a file's rows that have none.
         """
         from exday.usecases import loading
         from exday.usecases.forecasting import forecast, given
@@ -107,7 +107,7 @@ class Forecasts(Store):
             prices=prices,
             at=at if isinstance(at, list | tuple) else [at],
             cum_day=day,
-            account=None if read.data else account,
+            account=account,
             as_of=to_day(as_of) if as_of else None,
         )
         self.changed = self.found_empty = False

@@ -82,6 +82,27 @@ def test_what_cannot_be_meant_is_refused(shell, arguments, words):
     assert words in shell(*arguments, code=2)
 
 
+@pytest.mark.parametrize("form", ["csv", "json", "table"])
+def test_no_command_takes_a_forecast_as_input(shell, capsys, form):
+    Path("answer").write_text(shell("action.json", "series.csv", "positions.csv", "--format", form))
+
+    for command in ["load"], ["announce"], ["run"], ["reconcile", "OPT"]:
+        assert main([*command, "answer"]) == 2
+        assert "own forecast" in capsys.readouterr().err
+
+
+def test_every_format_gives_the_day_of_the_book_and_of_the_oldest_price(shell, desk):
+    desk.load(series(call(), date="2026-04-09", close="40.00"), series(call(), date=EARLY))
+    desk.load(positions(held(call(), 10), date="2026-04-10"))
+    desk.announce(NOTICE)
+
+    (row,) = csv.DictReader(shell("--format", "csv").splitlines())
+
+    assert (row["price_date"], row["book_date"]) == ("2026-04-09", "2026-04-10")
+    assert "2026-04-10" in shell()
+    assert "Book: of 2026-04-10" in shell("OPT")
+
+
 def test_files_count_beside_the_store_and_leave_it_as_it_was(store, db):
     assert store.forecast(NOTICE, PRICES, BOOK).totals[0].cash == Decimal("1.80")
     with closing(connect(db)) as database:

@@ -7,6 +7,7 @@ from exday.domain.errors import BadInput
 from exday.domain.inputs import NoticeReading
 from exday.infrastructure.readers.decoding import decode_text
 from exday.infrastructure.readers.files import File
+from exday.infrastructure.readers.forecasts import refuse_a_forecast
 from exday.infrastructure.readers.notices.action_file import looks_like_action_file, read_action_file
 from exday.infrastructure.readers.notices.labels import HEAD, looks_like_notice
 from exday.infrastructure.readers.notices.messages import refuse_a_message
@@ -21,8 +22,9 @@ MAX_BYTES = 32 << 20
 def is_notice(file: File) -> bool:
     """Whether the file means to be a notice or an action file, however faulty. Only its beginning is read.
 
-    Raises `BadInput` for a custodian's message, which no reader takes, so that each command refuses it alike.
+    Raises `BadInput` for a custodian's message or a forecast, so that each command refuses them alike.
     """
+    refuse_a_forecast(file)
     if is_pdf(file):
         return True
     head = _beginning(file)
@@ -37,6 +39,7 @@ def read_notice(file: File, isins: Sequence[str] = (), ex_date: date | None = No
 
     `isins` and `ex_date` are the user's, for a page that does not state them. They must not contradict one that does.
     """
+    refuse_a_forecast(file)
     try:
         return _read(file, Supplied.of(isins, ex_date))
     except BadInput as refusal:

@@ -28,8 +28,8 @@ def forecast(exday: Exday, what: tuple[str, ...], **given: Any) -> Answer[Any]:
     """Estimate what an action will do, and store nothing.
 
     Give a stored action or a notice, and any files of prices and positions. The latest prices stand in for the cum
-    day's, and what is lacking is named. With no action, it shows all that are open, by account. Without files of
-    data, --account shows only that account.
+    day's, and what is lacking is named. With no action, it shows all that are open, by account. --account also limits
+    the answer to that account.
     """
     found = exday.forecasts(*what, **given)
     if what and len(found) == 1:

@@ -24,6 +24,8 @@ def show_forecast(screen: Screen, forecast: Forecast) -> None:
     screen.prose(f"Action {forecast.action}")
     screen.prose(f"Cum day {forecast.cum_day}, ex-date {forecast.ex_date}")
     screen.prose(f"Prices: {_prices(forecast)}")
+    if forecast.book_date:
+        screen.prose(f"Book: of {forecast.book_date}{'' if forecast.bookings else ', and no holding is touched'}")
     show_factors(screen, forecast)
     _standard_contracts(screen, forecast)
     if forecast.bookings:
@@ -53,13 +55,7 @@ def show_forecasts(screen: Screen, forecasts: Sequence[Forecast]) -> None:
         screen.line("No action is open, so there is nothing to forecast. `exday forecast NOTICE` takes a file.")
         return
     screen.heading(f"{counted(len(forecasts), 'open action')} ({_MARK})")
-    screen.table(
-        ("Ex-date", "Company", "Kind", "R", "Accounts", "Prices"),
-        [
-            (f.ex_date, f.company, in_words(f.kind), _factors(f), len({t.account for t in f.accounts}), _prices(f))
-            for f in forecasts
-        ],
-    )
+    screen.table(("Ex-date", "Company", "Kind", "R", "Accounts", "Prices", "Book of"), [*map(_summary, forecasts)])
     holdings, orders = defaultdict[str, list[Booking]](list), defaultdict[str, list[str]](list)
     for forecast in forecasts:
         for row in forecast.bookings:
@@ -78,6 +74,11 @@ def show_forecasts(screen: Screen, forecasts: Sequence[Forecast]) -> None:
         screen.notes(f"Lacking for {forecast.action}", _lacking(forecast))
     screen.gap()
     screen.line("`exday forecast ACTION` has one action's arithmetic and assumptions, and where its sizes flip.")
+
+
+def _summary(forecast: Forecast) -> tuple[object, ...]:
+    action, accounts = (forecast.ex_date, forecast.company, in_words(forecast.kind)), forecast.accounts
+    return *action, _factors(forecast), len({each.account for each in accounts}), _prices(forecast), forecast.book_date
 
 
 def _prices(forecast: Forecast) -> str:
@@ -137,15 +138,24 @@ def _distinct(flips: Sequence[Flip]) -> Iterable[tuple[list[str], Flip]]:
     return found.values()
 
 
+def _price_name(price: str) -> str:
+    return in_words(price).replace("vwap", "VWAP").replace("other", "other share's")
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
 def _flip(screen: Screen, products: list[str], flip: Flip) -> None:
-    price, what = in_words(flip.price).replace("vwap", "VWAP"), f"{', '.join(products)}{' LEPOs' * flip.lepo}"
-    screen.heading(f"Where the size flips: {what}, {flip.size:f} -> {flip.new_size:f} at a {price} of {flip.close:f}")
+    price, what = _price_name(flip.price), f"{', '.join(products)}{' LEPOs' * flip.lepo}"
+    at = f"{'the' if flip.price == 'other_close' else 'a'} {price} of {flip.close:f}"
+    screen.heading(f"Where the size flips: {what}, {flip.size:f} -> {flip.new_size:f} at {at}")
     rows: list[tuple[object, ...]] = []
     for edge in filter(None, (flip.down, flip.up)):
         for side in sorted((edge.last, edge.first), key=lambda side: side.close):
             move, holder = _move(edge) if side is edge.first else "", _holder(side.exact_size, side.size)
             rows.append((side.close, side.r, side.exact_size, side.size, holder, move, _sum(side.totals)))
-    screen.table((price[0].upper() + price[1:], "R", "Exact size", "Size", "A long holder", "Move", "Your cash"), rows)
+    screen.table((_capital(price), "R", "Exact size", "Size", "A long holder", "Move", "Your cash"), rows)
     for way in (way for way, edge in (("lower", flip.down), ("higher", flip.up)) if edge is None):
         screen.prose(f"No {way} {price} changes the size.")
 
@@ -164,10 +174,12 @@ def _sum(totals: Sequence[Total]) -> str:
 
 def _scenarios(screen: Screen, forecast: Forecast) -> None:
     if forecast.scenarios:
-        screen.heading(f"{forecast.company} at other closes, with the series' prices as they are")
+        screen.heading(
+            f"{forecast.company}, ex {forecast.ex_date}, at other closes, with the series' prices as they are"
+        )
         has_several = len({each.isin for each in forecast.scenarios}) > 1
         rows = [(s.isin if has_several else "", s.close, s.r, _sum(s.totals)) for s in forecast.scenarios]
-        screen.table(("Share", "Close", "R", "Your cash"), rows)
+        screen.table(("Share", _capital(_price_name(forecast.scenarios[0].price)), "R", "Your cash"), rows)
 
 
 def _by_account(orders: Sequence[Order]) -> dict[str, list[Order]]:

@@ -14,6 +14,7 @@ from exday.domain.views import AdjustedSeries, Mismatch, Reconciliation, Result
 from exday.infrastructure.readers.data import read_data
 from exday.infrastructure.readers.faults import UnknownFormat
 from exday.infrastructure.readers.files import File
+from exday.infrastructure.readers.forecasts import refuse_a_forecast
 from exday.infrastructure.readers.result_text import read_result
 from exday.projections import actions, recodings, results, series
 from exday.projections.reader import Reader
@@ -21,6 +22,7 @@ from exday.projections.reader import Reader
 
 @exact
 def reconcile(reader: Reader, action: str, file: File) -> Reconciliation:
+    refuse_a_forecast(file)
     state = results.find_applied(reader, action)
     result = results.select(reader, state)
     try:

@@ -34,7 +34,6 @@ from exday.usecases.forecasting import given
 from exday.usecases.work import Work
 
 DAYS_BACK = 10
-_NO_BOOK = Lacking("book", "positions", "No book is loaded, so no holding is shown.", "Give a file of your positions.")
 
 
 class Question(Struct, kw_only=True):
@@ -53,10 +52,10 @@ def from_the_store(reader: Reader, question: Question) -> list[Forecast]:
     """It takes no lock, and waits for no command."""
     work = Work.reading(reader.at_command_end())
     states = Actions(work.reader.on(question.as_of))
-    named = [states.find(text) for text in question.actions]
+    named = [_find(work, states, text) for text in question.actions]
     found = _forecasts(work, states, named, question)
     for each in found:
-        each.tasks = tasks.tasks(work.reader.on(question.as_of), states[each.action])
+        each.tasks = tasks.tasks(work.reader.on(question.as_of), states[each.action]) if each.action in states else []
     return found
 
 
@@ -67,9 +66,10 @@ def with_files(
 
     def forecast(work: Work) -> list[Forecast]:
         ids = [work.find(text) for text in question.actions]
-        filed, warnings = given.record(work, files, [work.states()[id] for id in ids])
+        filed, warnings = given.record(work, files, [work.states()[id] for id in ids], question.as_of)
         states = Actions(work.reader.on(question.as_of))
-        found = _forecasts(work, states, [states.find(id) for id in (*ids, *filed)], question)
+        named = [_find(work, states, id) for id in (*ids, *filed)]
+        found = _forecasts(work, states, named, question)
         stated = dict(zip(filed, (each.stated_factor for each in files.notices), strict=True))
         for each in found:
             each.warnings += [*factors.other_than_stated(stated.get(each.action), each.factors.values()), *warnings]
@@ -90,12 +90,12 @@ def _forecasts(work: Work, states: Actions, named: Sequence[ActionState], questi
     asked = {state.id for state in named or states.open}
     chains = [
         [_on_its_cum_day(work, state, question.cum_day if state.id in asked else None) for state in chain]
-        for chain in _chains(asked, states.open)
+        for chain in _chains(asked, _open(work, states, named, question.as_of))
     ]
     waiting = in_order(state for chain in chains for state in chain)
     wanted = [state for state in waiting if state.id in asked]
     prices, closes = given.prices_by_action(question.prices, wanted, waiting), given.closes(question.at, wanted)
-    has_a_book, found = any(islice(positions.accounts(work.reader.on(question.as_of)), 1)), {}
+    found = {}
     for chain in chains:
         decisions = decide(_case(work, states, chain, prices, question.as_of))
         for application in (each for each in decisions.applications if each.state.id in asked):
@@ -104,8 +104,42 @@ def _forecasts(work: Work, states: Actions, named: Sequence[ActionState], questi
             found[application.state.id] = forecast = forecast_of(
                 application, decisions.markets, results.adjusted_series, closes=closes, account=question.account
             )
-            forecast.lacking += [] if has_a_book else [_NO_BOOK]
+            if not forecast.bookings:
+                _name_the_book(forecast, work, question)
     return [found[state.id] for state in wanted]
+
+
+def _find(work: Work, then: Actions, text: str) -> ActionState:
+    """One that is named is forecast also on the prices of a day before it was known."""
+    return then.find(text) if text in then or then.fitting(text) else _as_announced(work.states().find(text))
+
+
+def _as_announced(state: ActionState) -> ActionState:
+    if state.applied:
+        state = copy(state)
+        state.status, state.fixed, state.applied = "announced", None, None
+    return state
+
+
+def _open(work: Work, then: Actions, named: Sequence[ActionState], as_of: date | None) -> list[ActionState]:
+    """One that was not known yet brings along those that were by its own day, since they may go first."""
+    known_by = max((state.first_known for state in named if state.id not in then), default=None)
+    later = work.states().between(as_of + DAY, date.max) if as_of and known_by else ()
+    brought = (s for s in later if s.stands and s.id not in then and s.first_known <= (known_by or date.min))
+    return in_order([*then.open, *map(_as_announced, brought)])
+
+
+def _name_the_book(forecast: Forecast, work: Work, question: Question) -> None:
+    """That nobody is touched is only as true as the book, and one of a later day says nothing."""
+    day, account = min(forecast.cum_day, question.as_of or date.max), question.account
+    if account is None:
+        forecast.book_date = work.index.statements.last(day + DAY)
+    elif latest := positions.statements(work.reader.on(day), account, 1):
+        forecast.book_date = date.fromisoformat(latest[0][0])
+    if forecast.book_date is None:
+        whose = "" if account is None else f" with the account {account}"
+        cause = f"No book{whose} is loaded for {day} or an earlier day, so no holding is shown."
+        forecast.lacking.append(Lacking("book", "positions", cause, "Give a file of the positions."))
 
 
 def _refuse_unless_open(state: ActionState) -> None:
@@ -153,7 +187,7 @@ def _case(
 
     def as_forecast(known: Sequence[ActionState]) -> list[ActionState]:
         then = states.among(state.id for state in known) if as_of else known
-        return [own.get(state.id, state) for state in then]
+        return in_order([*then, *(own[state.id] for state in known if state.id in own)])
 
     case.actions, case.all_actions = as_forecast(case.actions), as_forecast(case.all_actions)
     return _until(case, as_of) if as_of else case

@@ -44,19 +44,19 @@ def read(
     return Files([announcement.read(file, cum_day, None, isins, ex_date) for file in notices], data, options)
 
 
-def record(work: Work, files: Files, named: Sequence[ActionState]) -> tuple[list[str], list[str]]:
+def record(work: Work, files: Files, named: Sequence[ActionState], as_of: date | None) -> tuple[list[str], list[str]]:
     """Answer with the ids of the notices' actions, and the files' warnings.
 
-    A book with no date is today's, or the first cum day's once that has passed. Another version of an open
-    action's notice takes its place.
+    A book with no date is today's or that of `as_of`, or the first cum day's once that has passed. Another version of
+    an open action's notice takes its place.
     """
     states = named if named or files.notices else work.states().open
     days = [*(announcement.cum_day_of(work, each.notice) for each in files.notices), *(s.cum_day for s in states)]
     codes = set[str]().union(*(each.notice.codes for each in files.notices), *(state.codes for state in states))
-    coming = loading.Coming(min(days, default=work.today), codes)
-    if work.today < coming.cum_day or not days:
-        coming = loading.Coming(work.today, codes, "today")
-    loaded = loading.load(work, files.data, files.options, coming) if files.data else []
+    first, last = min(days, default=date.max), min(max(days, default=date.max), as_of or date.max)
+    day, called = (work.today, "today") if work.today < first else (first, "the cum day")
+    options = replace(files.options, day=files.options.day or (as_of and min(as_of, first)))
+    loaded = loading.load(work, files.data, options, loading.Coming(day, codes, called, last)) if files.data else []
     ids, warnings = list[str](), [warning for filed in files.notices for warning in filed.warnings]
     for filed in files.notices:
         known, before = announcement.already_known(work, filed.notice), work.position
@@ -110,5 +110,10 @@ def closes(at: Sequence[object], wanted: Sequence[ActionState]) -> list[Close]:
         number = Decimal(move[1].replace(",", ".")) if move else typed_prices.number("at", value)
         if number <= -100:
             raise BadInput(f"--at {each} leaves no price.", "Give a move above -100%.")
+        if not move and len({s.cum_day for s in wanted if isin in (None, *s.notice.isins)}) > 1:
+            raise BadInput(
+                f"--at {each} is a price of one day, and the actions on that share have several cum days.",
+                "Ask for one action, or give a move like -5%.",
+            )
         found.append(Close(number, bool(move), isin))
     return found

@@ -41,11 +41,15 @@ class Options(Struct):
 
 
 class Coming(Struct):
-    """The action that the same command is about to announce and apply. A forecast may put today for its cum day."""
+    """The action that the same command is about to announce and apply. A forecast may put today for its cum day.
+
+    What is stated for a day after the `last_day` does not count for a forecast.
+    """
 
     cum_day: date
     codes: set[str]
     called: str = "the cum day"
+    last_day: date = date.max
 
 
 class Loading:
@@ -150,6 +154,9 @@ class Batch:
             self._waiting[code] += 1
 
     def note_day(self, day: date) -> None:
+        if (coming := self.loading.coming) and day > coming.last_day and self.report.kind != "fair values":
+            self.warn(f"It is of {day}, and the forecast goes by what held on {coming.last_day}. Check its date.")
+            return
         for warning in dates.of_file(day, self.work.today):
             self.warn(warning)
 
