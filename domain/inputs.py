@@ -144,6 +144,10 @@ class Extras(Struct, frozen=True, gc=False, omit_defaults=True):
     close: Decimal | None = None
     cost: Decimal | None = None
 
+    def are_in(self, currency: str | None) -> bool:
+        """Unless the row names another one. Pounds are not pence."""
+        return None in (self.currency, currency) or self.currency == currency
+
 
 NO_EXTRAS = Extras()
 

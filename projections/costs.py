@@ -7,6 +7,7 @@ from decimal import Decimal
 import msgspec
 
 from exday.domain.views import Held
+from exday.projections import recodings
 from exday.projections.reader import Reader
 
 
@@ -37,4 +38,8 @@ def first_day_unrecorded(reader: Reader, book: Sequence[Held]) -> date | None:
         " AND day = ? AND product = ? AND d.position <= ? AND state LIKE ?"
     )
     without = {(held.day, held.product, held.position) for held in book if held.position not in with_costs}
-    return next((day for day, *rest in sorted(without) if reader.query(sql, str(day), *rest, '%"cost":"%')), None)
+    for day, product, position in sorted(without):
+        codes = product, *recodings.former_codes(reader, product)
+        if any(reader.query(sql, str(day), code, position, '%"cost":"%') for code in codes):
+            return day
+    return None

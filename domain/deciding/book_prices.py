@@ -20,7 +20,7 @@ def take(market: Market, day: date, priced: Sequence[tuple[Line, Contract]]) -> 
     known, stated, closes = filed.prices if filed else {}, defaultdict[str, list[Line]](list), list[Line]()
     for line, contract in priced:
         extras = line.row.extras
-        if None not in (extras.currency, contract.currency) and extras.currency != contract.currency:
+        if not extras.are_in(contract.currency):
             market.remark(line.fact, "Prices in another currency than their product's are left out.")
             continue
         if extras.price is not None and contract.id not in known:

@@ -69,6 +69,8 @@ def _take_part(market: Market, day: date, keys: Keys, fact: Fact, before: dict[s
                 if contract.id in held.contracts:
                     market.remark(fact, "An account has several rows for one series. They are added up.")
                 _add(held, contract, row)
+                if row.extras.cost is not None and not row.extras.are_in(contract.currency):
+                    market.remark(fact, "Costs in another currency than their product's are left out.")
                 if not row.right and contract.has_had(size := row.extras.size) and not sizes_agree(size, contract.size):
                     market.remark(fact, f"Some rows of {market.code} have the size from before an adjustment.")
                 if row.has_prices and row.strike == contract.strike and row.version in (None, contract.version):
@@ -130,22 +132,23 @@ def _keep_in_place(market: Market, held: Stated) -> None:
             same = [row for row in alike if (row.long, row.short) == booked[id]][:1] or alike
             if (sum(row.long for row in same), sum(row.short for row in same)) == booked[id]:
                 for row in same:
-                    _add_up(held, id, row)
+                    _add_up(held, contract, row)
                 held.misfits += same
     held.unmatched = [row for row in held.unmatched if row not in held.misfits]
 
 
-def _add_up(held: Stated, id: str, row: HeldRow) -> None:
-    """A holding has a cost only if each of its rows states one."""
+def _add_up(held: Stated, contract: Contract, row: HeldRow) -> None:
+    """A holding has a cost only if each of its rows states one, in the series' currency."""
+    id = contract.id
     so_far = held.costs.pop(id, None) if id in held.contracts else ZERO
-    if so_far is not None and row.extras.cost is not None:
+    if so_far is not None and row.extras.cost is not None and row.extras.are_in(contract.currency):
         held.costs[id] = so_far + row.extras.cost
     long, short = held.contracts.get(id, (0, 0))
     held.contracts[id] = long + row.long, short + row.short
 
 
 def _add(held: Stated, contract: Contract, row: HeldRow) -> None:
-    _add_up(held, contract.id, row)
+    _add_up(held, contract, row)
     if (size := row.extras.size) and not contract.has_had(size):
         held.oddities.append(f"The book has {contract.key} with the size {size:f}, but its size is {contract.size:f}.")
 

@@ -5,7 +5,7 @@ import io
 import json
 import sqlite3
 import zipfile
-from contextlib import closing
+from contextlib import closing, contextmanager, nullcontext
 from decimal import Decimal
 from hashlib import sha256
 
@@ -93,6 +93,15 @@ def test_pence_are_paid_in_pounds(exday):
     exday.run(series(call("400", "30"), currency="GBX"), positions(held(call("400"), 100)), action(factor("0.9")))
 
     assert shown(exday.bookings(), "cash", "currency", "price_currency") == ["3.00 GBP GBX"]
+
+
+def test_a_cost_in_pounds_is_not_taken_for_pence(exday):
+    book = (held(call("400"), 1, name, cost="3000", currency=name) for name in ("GBP", "GBX"))
+
+    result = exday.run(series(call("400", "30"), currency="GBX"), positions(*book), action(factor("0.9")))
+
+    assert shown(result.bookings, "account", "cost") == ["GBP None", "GBX 3000.00"]
+    assert "Costs in another currency" in " ".join(result.warnings)
 
 
 def test_what_is_not_stored_has_no_reference(exday, path):
@@ -194,9 +203,21 @@ def test_a_close_out_opens_nothing_and_its_withdrawal_closes_nothing(exday):
     assert exday.bookings() == []
 
 
-def test_a_basket_goes_on_under_its_new_code_with_its_cost(exday):
+@contextmanager
+def as_an_earlier_release():
+    """It kept costs in a book's rows alone."""
+    add_up = holdings._add_up
+    with pytest.MonkeyPatch.context() as earlier:
+        earlier.setattr(holdings, "_add_up", lambda stated, *row: add_up(stated, *row) or stated.costs.clear())
+        yield
+
+
+@pytest.mark.parametrize("loading", [nullcontext, as_an_earlier_release])
+def test_a_basket_goes_on_under_its_new_code_with_its_cost(exday, loading):
+    with loading():
+        exday.load(MARKET, BOOK)
     spin_off = terms("spin_off", method="basket", ratio="0.2", new_isin=OTHER_ISIN)
-    exday.run(MARKET, BOOK, action(spin_off, {"code": "OPT", "type": "option", "new_code": "OPB"}))
+    exday.run(action(spin_off, {"code": "OPT", "type": "option", "new_code": "OPB"}))
     exday.run(series(call(product="OPB"), date="2026-06-03"), action(factor("0.5"), "OPB", ex_date="2026-06-04"))
 
     moved, halved = exday.bookings(account="A1")
@@ -231,10 +252,8 @@ def test_a_late_cost_changes_no_row_until_it_is_corrected(exday, first, late, br
 
 
 @pytest.mark.parametrize("applied", [False, True])
-def test_costs_that_an_earlier_release_kept_in_the_rows_alone_verify_and_are_carried(exday, monkeypatch, applied):
-    add_up = holdings._add_up
-    with monkeypatch.context() as earlier:
-        earlier.setattr(holdings, "_add_up", lambda stated, *row: add_up(stated, *row) or stated.costs.clear())
+def test_costs_that_an_earlier_release_kept_in_the_rows_alone_verify_and_are_carried(exday, applied):
+    with as_an_earlier_release():
         exday.load(MARKET, BOOK)
         exday.announce(NOTICE)
         digest = exday.adjust("first", dry_run=not applied).digest
