@@ -155,7 +155,8 @@ def _case(
         then = states.among(state.id for state in known) if as_of else known
         return [own.get(state.id, state) for state in then]
 
-    case.actions, case.all_actions = as_forecast(case.actions), as_forecast(case.all_actions)
+    # One that was withdrawn since `as_of` is in neither list.
+    case.actions, case.all_actions = (as_forecast(in_order([*of, *chain])) for of in (case.actions, case.all_actions))
     return _until(case, as_of) if as_of else case
 
 
