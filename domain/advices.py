@@ -170,6 +170,7 @@ def _terms(booking: Booking, terms: BookedTerms, price: Decimal | None) -> dict[
         "size": terms.size,
         "version": terms.version,
         "price": None if booking.right else price,
+        "cost": None if booking.cost is None else Money(booking.cost, booking.price_currency or ""),
     }
 
 

@@ -9,6 +9,7 @@ from exday.api.inputs import Input, Name, Viewpoint
 from exday.api.pages import Page, Paged, listed, paged
 from exday.api.routing import gives, query, router, run
 from exday.domain import views
+from exday.domain.errors import BadInput
 from exday.infrastructure.writers.estimator import estimator_csv, estimator_warnings
 from exday.projections import paging
 from exday.web.files import XLSX, download, template_download
@@ -76,6 +77,8 @@ async def result(request: Request, action: str, asked: Annotated[Viewpoint, Quer
 @routes.get("/actions/{action}/export", responses=gives(media_type=XLSX))
 async def export(request: Request, action: str, asked: Annotated[OfOneAccount, Query()]) -> Response:
     """The same, as a workbook. With `account`, it has nothing of any other."""
+    if asked.account is None and "account" in request.state.named:  # or a client would get everyone's rows
+        raise BadInput("The parameter account is empty.", "Name the account, or leave it out for all accounts.")
     return download((await run(request, "export", action, **asked.given())).answer, f"{action}.xlsx", XLSX)
 
 

@@ -63,6 +63,8 @@ class Advices(Forecasts):
             template=opened(template) if template else None,
         )
         earlier = None if since is None else self.reader(as_of, since).position
+        if str(since).isdecimal():  # one beyond the log's end would say that nothing has changed
+            self.require_position(int(str(since)))
         reader = self.reader(as_of, known_at)
         mailing = advising.mailing(
             reader,

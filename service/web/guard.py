@@ -112,6 +112,7 @@ class GuardedRoute(APIRoute):
             who.require(self.role)
             given = [(name, value) for name, value in request.query_params.multi_items() if value]
             check_text(request.scope["path"], *(value for _, value in given))
+            request.state.named = set(request.query_params)
             request.scope["query_string"] = urlencode(given).encode()  # an empty value is one that is not given
             uploads = who.may("operator") and self.takes_files(request)
             request = limited(request, backend(request).settings.max_upload * MB if uploads else MB)

@@ -58,6 +58,7 @@ def test_over_http_one_page_or_all_and_no_template_of_the_caller_s_choice(applie
         one = http.get("/v1/actions/Example/advice", params={"account": "a/b", "language": "de"})
         archive = parts(http.get("/v1/actions/Example/advices?language=de").content)
         workbook = http.get("/v1/actions/Example/export", params={"account": "a/b"})
+        of_nobody = http.get("/v1/actions/Example/export?account=")
         refused = [http.get(f"/v1/actions/Example/advice?{q}") for q in ("", "account=X", "account=X&template=t.html")]
 
     index = {row["account"]: row["file"] for row in json.loads(archive.pop("index.json"))}
@@ -66,7 +67,7 @@ def test_over_http_one_page_or_all_and_no_template_of_the_caller_s_choice(applie
     assert "Sie erhalten 7,50 EUR" in one.text
     assert "name no sender" in one.headers["Exday-Warning"]
     assert len(sheets(workbook.content)["cash"]) == 2
-    assert [response.status_code for response in refused] == [422, 404, 422]
+    assert [response.status_code for response in (*refused, of_nobody)] == [422, 404, 422, 422]
 
 
 def test_one_account_s_workbook_has_nothing_of_another_in_any_part(applied):

@@ -50,14 +50,15 @@ def test_each_account_has_a_file_of_its_own_whose_name_any_disk_takes_and_no_oth
 
 
 def test_a_run_removes_the_action_s_stale_pages_and_no_file_that_is_not_its_own(tmp_path):
-    [_, gone] = write(tmp_path, "A1", "A2", pre_advice=True).advices
-    shutil.copy(gone.file, tmp_path / "pre-advice_act_sent.html")
+    _, gone, edited = (Path(each.file) for each in write(tmp_path, "A1", "A2", "A3", pre_advice=True).advices)
+    shutil.copy(gone, tmp_path / "pre-advice_act_sent.html")
     write(tmp_path, "B", action="act!")
+    edited.write_text(edited.read_text().replace("A3", "A3, rang on Friday"))
 
     written = write(tmp_path, "A1")
 
     assert len(written.removed) == 2
-    assert listing(tmp_path) == ["advice_act_A1", "advice_act_B", "pre-advice_act_sent.html"]
+    assert listing(tmp_path) == ["advice_act_A1", "advice_act_B", "pre-advice_act_A3", "pre-advice_act_sent.html"]
 
 
 def test_a_run_for_one_account_points_out_the_others_stale_pages(tmp_path):

@@ -220,7 +220,24 @@ def test_a_margin_that_is_booked_anew_is_a_change_too(store):
 def test_a_cost_is_carried_over(store):
     applied(store, book=[held(call(), 10, cost="2100")])
 
-    assert "Total cost: 2,100.00, unchanged. Per share: 2.10 → 2.00." in letter(store)
+    assert "Total cost: EUR 2,100.00, unchanged. Per share: 2.10 → 2.00." in letter(store)
+
+
+def test_a_corrected_cost_is_a_change(store):
+    applied(store, book=[held(call(), 10, cost="2100")])
+    store.load(positions(held(call(), 10, cost="2200")))
+    store.correct("Example", reason="the cost")
+
+    assert "Total cost EUR 2,100.00 EUR 2,200.00" in letter(store)
+    with pytest.raises(BadInput, match="The log ends at"):
+        letter(store, since=last_position(store) + 1)
+
+
+def test_an_action_that_was_withdrawn_later_still_has_its_pre_advice_as_of_the_cum_day(store):
+    applied(store)
+    store.correct("Example", withdraw=True, reason="called off")
+
+    assert "You would receive about EUR 7.50" in letter(store, as_of=CUM)
 
 
 def test_even_a_template_that_prints_all_it_is_handed_has_nothing_of_another_account(store):

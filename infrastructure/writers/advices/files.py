@@ -16,8 +16,8 @@ from exday.domain.errors import BadInput
 from exday.infrastructure.writers.json_text import to_json
 
 _PREFIXES = "advice", "pre-advice"
-_SEAL = re.compile(rb"<!-- exday ([0-9a-f]+) ([0-9]+) -->\s*$")
-_SEAL_BYTES = 80
+_SEAL = re.compile(r"([0-9a-f]+) ([0-9]+) -->\n")
+_BEFORE_THE_SEAL = "\n<!-- exday "
 
 
 class Advice(Struct):
@@ -37,9 +37,9 @@ class Written(Struct):
 
 
 def named(action: str, account: str, page: str, *, pre_advice: bool, position: int) -> Advice:
-    """The page ends in a seal, by which a later run knows it for its own. A renamed copy's no longer fits."""
+    """The page ends in a seal, by which a later run knows it for its own. A renamed or edited one's no longer fits."""
     name = _name(_PREFIXES[pre_advice], action, account)
-    return Advice(account, name, f"{page}\n<!-- exday {_digest(action, name)} {position} -->\n")
+    return Advice(account, name, f"{page}{_BEFORE_THE_SEAL}{_digest(action, name + page)} {position} -->\n")
 
 
 def _name(prefix: str, action: str, account: str) -> str:
@@ -87,10 +87,8 @@ def _sealed(folder: Path, action: str) -> Iterator[tuple[str, int]]:
     """The action's pages in the folder, each with the position of its figures."""
     starts = tuple(f"{prefix}_{_readable(action, 60)}_" for prefix in _PREFIXES)
     for path in (path for path in folder.iterdir() if path.name.startswith(starts) and path.is_file()):
-        with path.open("rb") as page:
-            page.seek(max(path.stat().st_size - _SEAL_BYTES, 0))
-            seal = _SEAL.search(page.read())
-        if seal and path.name.isascii() and seal[1].decode() == _digest(action, path.name):
+        page, _, end = path.read_bytes().decode(errors="replace").rpartition(_BEFORE_THE_SEAL)
+        if (seal := _SEAL.fullmatch(end)) and path.name.isascii() and seal[1] == _digest(action, path.name + page):
             yield path.name, int(seal[2])
 
 

@@ -111,7 +111,7 @@ class Rows:
         booking, language = holding.booking, self._language
         if booking.cost is None:
             return
-        cost = language.number(trimmed(booking.cost, CASH_DECIMALS))
+        cost = language.money(trimmed(booking.cost, CASH_DECIMALS), booking.price_currency)
         before, after = booking.cost_per_share_before, booking.cost_per_share_after
         if before is None or after is None or before == after:
             yield language.say("holding", "cost", cost=cost)
