@@ -23,7 +23,7 @@ Costs = dict[str, Cost]
 
 
 def market(bench: Bench) -> Iterator[Line]:
-    """exday runs just before and just after the baseline, in each round."""
+    """In each round, the loads run just before the baseline, and the action just after it."""
     first, option, size = bench.market, Market.of_one_option(bench.series), bench.market.size
     days = first, first.next_day(), first.next_day().next_day(percent_changing=90)
     files = [day.settlement_file(bench.folder / f"{day.day}.txt") for day in days]

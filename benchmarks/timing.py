@@ -1,5 +1,6 @@
 """Timing whole processes."""
 
+import os
 import subprocess
 import sys
 import sysconfig
@@ -27,7 +28,10 @@ class Cost(NamedTuple):
 
 
 def timed(*command: object) -> Cost:
-    done = subprocess.run([sys.executable, "-Sc", _STOPWATCH, *map(str, command)], capture_output=True, text=True)
+    """Python may keep its compiled modules, as an installed program has them: compiling takes longer than a query."""
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    stopwatch = [sys.executable, "-Sc", _STOPWATCH, *map(str, command)]
+    done = subprocess.run(stopwatch, env=environment, capture_output=True, text=True)
     if done.returncode:
         raise SystemExit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
     seconds, peak = map(float, done.stdout.split())
