@@ -135,3 +135,14 @@ def test_its_bookings_have_all_of_its_cash_but_the_margins(store, released):
     assert [(b.position, b.account, b.cash, b.reversal) for b in booked] == [
         (row.position, row.account, row.amount, row.reversal) for row in paid
     ]
+
+
+def test_what_came_after_its_checkpoint_verifies_before_and_after_the_upgrade(store, db, released):
+    old = File("old.json", json.dumps(released["checkpoint"]).encode())
+    assert store.verify(since=old).ok
+    with Exday(db, token=released["token"]) as second:
+        second.approve("P1") if released["token"] else second.adjust("OPT")
+
+    found = store.verify(since=old)
+
+    assert (found.problems, found.differences, found.recomputed) == ([], [], 2)
