@@ -90,7 +90,8 @@ def _run(benches: list[Bench], built: tuple[Path, ...], chosen: list[Case]) -> N
         print(f"\n{report.head([bench.stores.name for bench in benches])}")
         for case in chosen:
             print(f"{perf_counter() - began:,.0f} s so far", file=sys.stderr)
-            lines = (pool.map if case in NOT_TIMED else map)(list, map(case, benches))
+            begun = [case(bench) for bench in benches]
+            lines = pool.map(list, begun) if case in NOT_TIMED else map(list, begun)
             print(*report.rows(list(lines)), sep="\n", flush=True)
     print(f"{perf_counter() - began:,.0f} s in all", file=sys.stderr)
 

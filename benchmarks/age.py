@@ -4,8 +4,9 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
+from math import ceil
 from typing import NamedTuple
 
 from benchmarks import aged
@@ -18,7 +19,7 @@ from benchmarks.years import Action
 from exday import Exday
 from exday.infrastructure.writers.json_text import to_json
 
-WEEK = 5
+WEEK = timedelta(7)
 MEMORY_AT_MOST = 1.2
 
 
@@ -33,21 +34,22 @@ class Side(NamedTuple):
 class Evenings:
     """`by_age` has pairs of the aged store and the young one, and `within` pairs of commands in the aged one."""
 
-    def __init__(self, bench: Bench, old: Side, young: Side, week: int) -> None:
+    def __init__(self, bench: Bench, old: Side, young: Side, week: timedelta) -> None:
         self._folder, self._old, self._young, self._week = bench.folder, old, young, week
         self._market = bench.plan.market_on(aged.LAST_DAY)
         self._halfway = bench.plan.first_day + (aged.LAST_DAY - bench.plan.first_day) / 2
         commands = old.store.commands()
         self._known_halfway = commands[len(commands) // 2].position
         self._adjusted: list[tuple[Action, Cost]] = []
+        self.corrections = 0
         self.by_age: dict[str, list[Pair]] = defaultdict(list)
         self.within: dict[tuple[str, float], list[Pair]] = defaultdict(list)
 
     def next(self) -> None:
-        """The next evening on which an action is due."""
+        """The next evening on which as many actions are due as ever are, so that `close-day` has some to apply."""
         market, folder, old, sides = self._market, self._folder, self._old, (self._old, self._young)
         market.advance()
-        while not market.due:
+        while len(market.due) < ceil(market.actions_a_day):
             for side in sides:
                 aged.evening(side.store, market)
             market.advance()
@@ -74,8 +76,9 @@ class Evenings:
         verify = exday(old.db, "verify", "--since", checkpoint)
         self.within["`verify --since` yesterday, over the day's `load`", 2].append((verify, load))
         self._undo(starts[old], load)
-        if len(self._adjusted) > self._week:
-            self._correct(*self._adjusted[-1 - self._week])
+        if last_week_s := [each for each in self._adjusted if each[0].ex_date <= action.ex_date - self._week]:
+            self._correct(*last_week_s[-1])
+            self.corrections += 1
 
     def _on_both(self, work: str, *arguments: object) -> Cost:
         return self._in_turns(work, lambda side: exday(side.db, *arguments))
@@ -108,12 +111,12 @@ class Evenings:
 
 
 def age(bench: Bench) -> Iterator[Line]:
-    week = WEEK if bench.scale == 1 else 1
+    week, corrections = (WEEK, bench.rounds + 2) if bench.scale == 1 else (timedelta(0), bench.rounds)
     with ExitStack() as stack:
         dbs = bench.copies["aged"].db, bench.copies["young"].db
         old, young = (Side(db, stack.enter_context(Exday(db)), stack.enter_context(serving(db))) for db in dbs)
         evenings = Evenings(bench, old, young, week)
-        for _ in range(week + bench.rounds):
+        while evenings.corrections < corrections:
             evenings.next()
         for side in old, young:
             aged.require_no_breaks(side.store)
@@ -148,7 +151,7 @@ def memory(bench: Bench) -> Iterator[Line]:
 
 
 def growth(bench: Bench) -> Iterator[Line]:
-    """One large option is listed, priced, held, adjusted and delisted, so that a page more or less does not count."""
+    """Each step is made on a large option, so that a page more or less does not count."""
     db, folder, count = bench.copies["aged"].db, bench.folder, bench.series
     yield heading("Growth of the aged store")
     yield Line("All of it", f"{bench.stores.bytes(db) / 1e6:,.0f} MB")
@@ -163,10 +166,12 @@ def growth(bench: Bench) -> Iterator[Line]:
         return each("load", market._replace(day=date(2026, 6, day)).settlement_file(folder / "day.txt"))
 
     option = Market.of_one_option(count)
-    without_it = Market(option.day, {"ONE": Market.of_one_option(1).products["OPT"]})
-    on(1, without_it)  # all else is delisted
-    yield Line("A series listed", on(2, option))
-    yield Line("A series' price, each day", on(3, option))
+    passing, lone = (Market(option.day, {f"N{n}": Market.of_one_option(n).products["OPT"]}) for n in (count, 1))
+    on(1, lone)  # all else is delisted
+    yield Line("A series listed", on(2, passing))
+    yield Line("A series' price, each day", on(3, passing))
+    yield Line("A series delisted", on(4, lone))
+    option = option._replace(day=date(2026, 6, 5))
+    on(5, option)
     yield Line("A position, each day", each("load", option.positions_file(folder / "book.csv", count)))
     yield Line("A held series, for each action", each("run", option.action_file(folder / "large.json", "OPT")))
-    yield Line("A series delisted", on(5, without_it))

@@ -21,7 +21,7 @@ from exday.cli.main import RARELY
 
 LAST_DAY = date(2026, 3, 31)
 YEARS, PRODUCTS, ACTIONS_A_YEAR = 10.0, 20, 400
-YOUNG = timedelta(18)
+YOUNG = timedelta(11)
 """So that the young store is still in its first month after the evenings that are timed."""
 RUN_UP = timedelta(120)
 """The market runs for so long before the first load, so that it has its lasting size by then."""

@@ -116,8 +116,8 @@ class AgingMarket:
         self.day, self._chance = day, Random(1)
         prices = [self._chance.uniform(50, 150) for _ in range(products // 2)]
         self.shares = [Share(number, price, price, f"F{number}") for number, price in enumerate(prices)]
-        self._actions_a_day, self._actions_owed, self._numbers = actions_a_year / DAYS_A_YEAR, 0.0, count()
-        if self._actions_a_day > len(self.shares):
+        self.actions_a_day, self._actions_owed, self._numbers = actions_a_year / DAYS_A_YEAR, 0.0, count()
+        if self.actions_a_day > len(self.shares):
             raise SystemExit("A share can have one action a day at most: take more products or fewer actions.")
         self.open: list[Action] = []
         self.announced: list[Action] = []
@@ -185,7 +185,7 @@ class AgingMarket:
         self.announced, ex_date = [], self.day
         for _ in range(NOTICE_DAYS):
             ex_date = trading_day(ex_date, 1)
-        self._actions_owed += self._actions_a_day
+        self._actions_owed += self.actions_a_day
         while self._actions_owed >= 1:
             self._actions_owed, number = self._actions_owed - 1, next(self._numbers)
             share = self.shares[number % len(self.shares)]

@@ -24,7 +24,7 @@ def benchmarks(monkeypatch):
 
 @pytest.fixture
 def report(benchmarks, monkeypatch, capsys):
-    timing = benchmarks("timing")
+    program, timing = benchmarks("__main__"), benchmarks("timing")
 
     def in_this_process(_, *arguments):
         with redirect_stdout(io.TextIOWrapper(io.BytesIO())):
@@ -32,7 +32,7 @@ def report(benchmarks, monkeypatch, capsys):
         return timing.Cost(1, 1)
 
     def run(*arguments):
-        benchmarks("__main__").main([*TRIAL, *arguments], standalone_mode=False)
+        program.main([*TRIAL, *arguments], standalone_mode=False)
         return capsys.readouterr().out
 
     monkeypatch.setattr(timing, "timed", in_this_process)
