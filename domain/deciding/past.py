@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from exday.domain import events as ev
+from exday.domain.product import Product
 from exday.domain.series import ContractSeries
 
 
@@ -22,6 +23,11 @@ def _expiries(fact: ev.ProductEvent) -> Iterator[date]:
     elif isinstance(fact, ev.PositionsStated | ev.FairValuesStated):
         for rows in fact.holdings.values() if isinstance(fact, ev.PositionsStated) else [fact.rows]:
             yield from filter(None, (row.expiry or (row.month and date(*row.month, 1)) for row in rows))
+
+
+def needed_since(product: Product, first_expiry: date) -> date:
+    """An adjusted future ends with its last series, and may come back with all. It gets no more, so they stay few."""
+    return date.min if product.closed else first_expiry
 
 
 def existed_before(series: ContractSeries, day: date) -> bool:

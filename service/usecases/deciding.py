@@ -140,16 +140,17 @@ class Decider:
                 record.facts.append(new)
                 named[code].facts.append(new.event)
         first_expiry = date.min
-        if start > BEGINNING and work.start and not any(record.product.closed for record in found.values()):
+        if start > BEGINNING and work.start:
             stated = past.first_expiry(fact for each in named.values() for fact in each.facts)
             first_expiry = min(start.day - DAY, work.index.all_delisted_before, stated)
         ids = {id for each in named.values() for id in each.ids}
         has_actions = bool(actions or self._actions.having_any(codes))
+        since = {code: past.needed_since(record.product, first_expiry) for code, record in found.items()}
         for code, record in found.items():
-            record.series = work.series_of(code, first_expiry, [id for id in ids if product_of(id) == code])
+            record.series = work.series_of(code, since[code], [id for id in ids if product_of(id) == code])
         for code, record in found.items():
             if any(state.applied and code in state.notice.new_codes.values() for state in self._actions.lasting(code)):
-                record.guests = work.guests_of(code, first_expiry)
+                record.guests = work.guests_of(code, since[code])
             self._add_the_eve(record, start, has_actions)
             if code in self._with_breaks:
                 record.breaks = self._breaks.of(work.reader_of(code), code)
