@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import UNSET, Struct, UnsetType
 
 from exday.domain.contracts import ProductType
 from exday.domain.inputs import Order
@@ -97,13 +97,28 @@ class Flip(Struct, kw_only=True):
     up: Edge | None
 
 
+class Point(Struct, frozen=True):
+    close: Decimal
+    cash: Decimal
+
+
+class Curve(Struct):
+    """All accounts' cash against one share's `price`. A size flips between each two `stretches`, and nowhere else."""
+
+    isin: str
+    price: str
+    currency: str
+    now: Point
+    stretches: list[list[Point]]
+
+
 class Forecast(Result, kw_only=True):
     """An estimate of an open action's result. Its `status` is `forecast`, and it has no `digest` to be approved by.
 
     `factors`, `series` and `cash` have what can be worked out. `bookings` have every holding that is touched, with
     None for what cannot, and `lacking` says why. `price_dates` are by product, and by ISIN for a close; `price_date` is
     the oldest. `book_date` is that of the oldest holding, or of the latest book if none is touched. `follows` are the
-    open actions that it starts from, and `orders` those that will be deleted.
+    open actions that it starts from, and `orders` those that will be deleted. `curves` are there if asked for.
     """
 
     estimate: bool = True
@@ -118,3 +133,4 @@ class Forecast(Result, kw_only=True):
     orders: list[Order]
     flips: list[Flip]
     scenarios: list[Scenario]
+    curves: list[Curve] | UnsetType = UNSET

@@ -61,6 +61,10 @@ def select(
     ]
 
 
+def of_event(reader: Reader, position: int) -> list[Cash]:
+    return select(Reader(reader.database, position, reader.as_of), after=position - 1)
+
+
 def totals(rows: Iterable[Cash]) -> list[tuple[str, str, Decimal, str]]:
     """Account, kind, amount and currency, in that order."""
     sums: dict[tuple[str, str, str], Decimal] = {}

@@ -109,10 +109,19 @@ def of_earlier_release(reader: Reader, product: str, since: date, until: int) ->
 def statements(reader: Reader, account: str, most: int) -> list[tuple[str, int]]:
     """The day and the position of the account's last statements, newest first."""
     found: dict[str, int] = {}
+    own = f"WHERE account = ? AND statement >= ? AND statement < ? AND position <= ? {_standing(reader)}"
     for table in "holdings", "books":
-        sql = f"SELECT substr(statement, 1, 23), min(position) FROM {table} WHERE account = ? AND statement < ?"
-        sql += f" AND position <= ? {_standing(reader)} GROUP BY 1 ORDER BY 1 DESC LIMIT ?"
-        found.update(reader.query(sql, account, f"{reader.day}0", reader.position, most))
+        end, last = (
+            f"{reader.day}0",
+            f"SELECT substr(statement, 1, 23) FROM {table} {own} ORDER BY statement DESC LIMIT 1",
+        )
+        for _ in range(most):  # it hops along the index, and so reads no older statement
+            if not (rows := reader.query(last, account, "", end, reader.position)):
+                break
+            bounds, end = (rows[0][0], end), rows[0][0]
+            found[end] = reader.query(f"SELECT min(+position) FROM {table} {own}", account, *bounds, reader.position)[
+                0
+            ][0]
     return [(statement[:10], found[statement]) for statement in sorted(found, reverse=True)[:most]]
 
 

@@ -20,7 +20,12 @@ EXACT_DECIMALS = 8
 
 
 def flips(share: OtherCloses, standards: Sequence[Standard]) -> Iterator[Flip]:
-    """For each option's standard size, each other size that is held, and the LEPOs."""
+    found = (option.flip() for option in options(share, standards))
+    return (flip for flip in found if flip and (flip.down or flip.up))
+
+
+def options(share: OtherCloses, standards: Sequence[Standard]) -> Iterator["Option"]:
+    """One for each option's standard size, each other size that is held, and the LEPOs."""
     groups: dict[tuple[str, Decimal | None, Decimal], list[Touched]] = defaultdict(list)
     for standard in standards:
         if standard.details.type == "option" and share.isin in standard.isins:
@@ -30,9 +35,7 @@ def flips(share: OtherCloses, standards: Sequence[Standard]) -> Iterator[Flip]:
             groups[series.terms.product, figures.strike if series.listing.lepo else None, figures.size].append(series)
     for (code, lepo_strike, size), touched in groups.items():
         before = standard_contract(size) if lepo_strike is None else Figures(lepo_strike, 0, size)
-        flip = _Option(share, code, before, lepo_strike is not None, touched).flip()
-        if flip and (flip.down or flip.up):
-            yield flip
+        yield Option(share, code, before, lepo_strike is not None, touched)
 
 
 def first_change(has_changed: Callable[[int], bool], most: int) -> int | None:
@@ -48,13 +51,13 @@ def first_change(has_changed: Callable[[int], bool], most: int) -> int | None:
     return changed
 
 
-class _Option:
+class Option:
     def __init__(self, share: OtherCloses, code: str, before: Figures, lepo: bool, touched: list[Touched]) -> None:
         self._share, self._code, self._before, self._lepo, self._touched = share, code, before, lepo, touched
 
     def flip(self) -> Flip | None:
         share, close = self._share, self._share.close
-        if close is None or (size := self._size_at(close)) is None:
+        if close is None or (size := self.size_at(close)) is None:
             return None
         return Flip(
             product=self._code,
@@ -73,7 +76,7 @@ class _Option:
         fixed = self._share.fixed_at(close)
         return method_of(fixed, self._code, self._share.isin) if fixed else None
 
-    def _size_at(self, close: Decimal) -> Decimal | None:
+    def size_at(self, close: Decimal) -> Decimal | None:
         """None where that close would be refused. Rights without a value leave the size as it is."""
         if (method := self._method_at(close)) is None:
             return self._before.size if self._share.fixed_at(close) else None
@@ -91,8 +94,8 @@ class _Option:
             return start + way * ticks * tick if ticks else close
 
         most = int(start * (FURTHEST if way > 0 else 1) / tick) - 1
-        ticks = first_change(lambda ticks: self._size_at(at(ticks)) != size, most)
-        if ticks is None or (other := self._size_at(at(ticks))) is None:
+        ticks = first_change(lambda ticks: self.size_at(at(ticks)) != size, most)
+        if ticks is None or (other := self.size_at(at(ticks))) is None:
             return None
         move = at(ticks) - close
         return Edge(move, rounded(100 * move / close, 2), self._side(at(ticks - 1), size), self._side(at(ticks), other))

@@ -1,14 +1,16 @@
 """One share's adjustment at closes other than the forecast's, for the held series alone."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from exday.domain import rules
 from exday.domain.bookings import NO_CASH
-from exday.domain.contracts import Figures
+from exday.domain.contracts import Figures, Holding
 from exday.domain.deciding import methods
 from exday.domain.deciding.foresight import Foreseen, Touched
 from exday.domain.deciding.outlook import NO_CURRENCY
@@ -93,6 +95,26 @@ class OtherCloses:
         r = factor.value if factor else None
         sums = totals.by_currency(accounts)
         return Scenario(isin=self.isin, price=self.price, close=close, r=r, totals=sums, accounts=accounts)
+
+    def total(self, close: Decimal) -> dict[str | None, Decimal | None]:
+        """The cash of all accounts, by currency."""
+        fixed = self.fixed_at(close)
+        amounts = (
+            Total(None, each.currency, None if each.cash is None else each.cash * count)
+            for series, counts in self._alike
+            for each, count in zip(self._cash(series, fixed), counts, strict=True)
+        )
+        return {each.currency: each.cash for each in totals.by_account(amounts)}
+
+    @cached_property
+    def _alike(self) -> list[tuple[Touched, list[int]]]:
+        """Each series with one holding of each quantity, and how many there are of it: they all get the same."""
+        found = []
+        for series in self.touched:
+            counts = Counter((held.long, held.short) for held in series.holdings)
+            holdings = [Holding(str(number), *quantity) for number, quantity in enumerate(counts)]
+            found.append((replace(series, holdings=holdings), list(counts.values())))
+        return found
 
     def _cash(self, series: Touched, fixed: FactorFixed | None) -> Iterator[Total]:
         currency, paid = self._currencies[series.terms.product], self._payments(series, fixed)

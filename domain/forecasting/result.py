@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
+from msgspec import UNSET
 from msgspec.structs import replace
 
 from exday.domain import events as ev
@@ -15,6 +16,7 @@ from exday.domain.deciding.market import Market
 from exday.domain.deciding.outlook import NO_CURRENCY, Outlook
 from exday.domain.errors import Refusal
 from exday.domain.forecasting import bookings, totals
+from exday.domain.forecasting.curves import curves
 from exday.domain.forecasting.flips import flips
 from exday.domain.forecasting.other_closes import Close, OtherCloses, method_of, standard_contract
 from exday.domain.forecasts import Forecast, StandardContract, Total
@@ -33,6 +35,7 @@ def forecast_of(
     *,
     closes: Sequence[Close] = (),
     account: str | None = None,
+    with_curves: bool = False,
 ) -> Forecast:
     """With `account`, its holdings, cash and orders are that account's alone."""
     state, notes, foreseen = application.state, application.notes, application.foreseen
@@ -80,6 +83,7 @@ def forecast_of(
         orders=orders,
         flips=[flip for share in flipping for flip in flips(share, foreseen.standards)],
         scenarios=[scenario for share in moving for scenario in share.scenarios(closes)],
+        curves=[curve for share in flipping for curve in curves(share)] if with_curves else UNSET,
     )
 
 

@@ -8,13 +8,10 @@ from pydantic import Field
 
 from exday.api.inputs import Moment, Name, Viewpoint
 from exday.api.routing import gives, router, run
-from exday.client import Exday
-from exday.infrastructure.writers.advices.files import zipped
 from exday.usecases.actions.typed_prices import one_or_by_isin
-from exday.web.files import download
+from exday.web.files import ZIP, advice_archive, download
 
 routes = router("Advices")
-ZIP = "application/zip"
 MOST_WARNINGS = 5
 _PRICES = "close", "other_close", "vwap_cum", "vwap_ex", "fx_rate"
 
@@ -50,13 +47,8 @@ async def advice(request: Request, action: str, asked: Annotated[OfOne, Query()]
 @routes.get("/actions/{action}/advices", responses=gives(media_type=ZIP))
 async def advices(request: Request, action: str, asked: Annotated[OfAll, Query()]) -> Response:
     """The pages of all accounts that are touched. `index.json` lists each `account` with its `file`."""
-    name, archive, warnings = (await run(request, _archive, action, **asked.options())).answer
+    name, archive, warnings = (await run(request, advice_archive, action, **asked.options())).answer
     return _with_warnings(download(archive, name, ZIP), warnings)
-
-
-def _archive(exday: Exday, action: str, **options: Any) -> tuple[str, bytes, list[str]]:
-    batch = exday.advice_batch(action, **options)
-    return f"{batch.action}-{'pre-' * batch.pre_advice}advices.zip", zipped(batch.advices), batch.warnings
 
 
 def _with_warnings(response: Response, warnings: list[str]) -> Response:

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 class ForecastOptions(GivenPrices, total=False):
     at: Price | Sequence[Price]
+    curves: bool
     date: Day | None
     account: str | None
     partial: bool
@@ -70,6 +71,7 @@ class Forecasts(Store):
         *what: FileLike,
         action: str | None = None,
         at: Price | Sequence[Price] = (),
+        curves: bool = False,
         date: Day | None = None,
         account: str | None = None,
         partial: bool = False,
@@ -88,6 +90,7 @@ class Forecasts(Store):
         `what` are stored actions, notices, and files of prices and positions, which count beside the store.
         `action` is never taken for a file, so it is the place for text from a stranger.
         `at` are other closes at which to give the cash, such as `["140", "-5%", "+5%"]`.
+        With `curves`, each forecast also has the cash over a range of closes, to plot.
         `account` limits the answer to that account, and is that of a file's rows that have none.
         """
         from exday.usecases import loading
@@ -109,6 +112,7 @@ class Forecasts(Store):
             cum_day=day,
             account=account,
             as_of=to_day(as_of) if as_of else None,
+            curves=curves,
         )
         self.changed = self.found_empty = False
         if not files:

@@ -6,6 +6,7 @@ from exday.console.pages import (
     audit,
     book,
     changes,
+    downloads,
     evening,
     notices,
     proposals,
@@ -23,4 +24,5 @@ ROUTERS = [
     reference.open_routes,
     *(page.routes for page in (session, today, notices, actions, changes, proposals, evening, book, audit, access)),
     undoing.routes,
+    downloads.routes,
 ]

@@ -9,7 +9,7 @@ from markupsafe import Markup, escape
 
 from exday.console.language import in_words
 from exday.domain.numbers import text
-from exday.domain.views import AdjustedSeries, LoggedEvent, Position, Series
+from exday.domain.views import AdjustedSeries, Booking, LoggedEvent, Position, Series
 from exday.infrastructure.writers.tables import cell_text, counted
 from exday.infrastructure.writers.visible import visible
 
@@ -41,7 +41,7 @@ def pairs(values: Iterable[str], worded: bool = False) -> list[tuple[str, str]]:
     return [(value, in_words(value) if worded else value) for value in values]
 
 
-def right(series: Series | AdjustedSeries | Position) -> str:
+def right(series: Series | AdjustedSeries | Position | Booking) -> str:
     kind = {"C": "Call", "P": "Put", None: "Future"}[series.right]
     return ", ".join([kind, *["LEPO"] * getattr(series, "lepo", False), *["flexible"] * series.flex])
 

@@ -93,7 +93,7 @@ _OTHER_FLAGS = {
     "db": "the service's store",
     "key": "the service's signing key",
     "partial": "the tick at “Replace holdings only in the products that the file names”",
-    "since": "the start of the changes",
+    "since": "the field “Changes since”",
     "withdraw": "the tick at “It was applied in error”",
 }
 

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 
-from fastapi import Request
+from fastapi import Request, Response
 
 from exday.client import Exday
 from exday.client.arguments import headings, to_day
 from exday.console.forms import BadField, each_of
 from exday.console.headings import own_headings
+from exday.console.rendering import page
 from exday.console.routing import field, files, run, sent
 from exday.domain.errors import BadInput, BadRows, Refusal
 from exday.domain.views import Loaded
 from exday.infrastructure.readers.files import File
+from exday.infrastructure.writers.changes import lines_by_title
 from exday.usecases.loading import read
 
 
@@ -33,6 +35,13 @@ async def load_files(request: Request, *, dry_run: bool = False) -> list[Loaded]
         raise
     loaded: list[Loaded] = done.answer
     return loaded
+
+
+async def load_preview(request: Request, path: str) -> Response:
+    """`path` is that of the page with the form."""
+    loaded = await load_files(request, dry_run=True)
+    values = {"loaded": loaded, "changes": lines_by_title(loaded[-1].changes)}
+    return await page(request, "load_preview", path, lambda _: values, tables="form")
 
 
 def _unreadable(

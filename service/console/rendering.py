@@ -9,7 +9,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from exday.client import Exday
-from exday.console import formats, headings, ladder, saying
+from exday.console import cash_plot, formats, headings, ladder, saying
 from exday.console.address import Address
 from exday.console.assets import asset_url
 from exday.console.forms import Sent
@@ -35,7 +35,9 @@ _templates = Environment(
     auto_reload=False,
     finalize=formats.plain,
 )
-_templates.filters |= formats.FILTERS | saying.FILTERS | {"totals": cash.totals, "ladders": ladder.plots}
+_templates.filters |= (
+    formats.FILTERS | saying.FILTERS | {"totals": cash.totals, "ladders": ladder.plots, "cash_plot": cash_plot.plot}
+)
 _templates.globals |= {"asset": asset_url, "MARKS": MARKS, "questions": headings.questions}
 
 

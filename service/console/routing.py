@@ -1,7 +1,7 @@
 """What all routes of the console do alike: the session's cookie, the check of a form, and carrying a form out."""
 
 import hmac
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from functools import wraps
 from typing import Any
 
@@ -15,6 +15,7 @@ from exday.domain.access import Identity
 from exday.domain.errors import NotAllowed, NotAuthenticated, Refusal
 from exday.infrastructure.readers.files import File
 from exday.infrastructure.readers.limits import MB
+from exday.usecases.actions import typed_prices
 from exday.web.backend import Call, Done
 from exday.web.files import uploaded
 from exday.web.guard import GuardedRoute, backend, caller, check_text
@@ -73,6 +74,16 @@ def field(request: Request, name: str) -> str:
 def page_fields(request: Request) -> dict[str, str]:
     """What the user gives for a page that does not state it."""
     return {name: field(request, name) for name in ("isin", "ex_date")}
+
+
+def typed_prices_in(values: Mapping[str, object]) -> dict[str, dict[str, str]]:
+    """By name and ISIN, from the fields that are called like `close:ISIN`."""
+    prices: dict[str, dict[str, str]] = {}
+    for key, value in values.items():
+        name, _, isin = key.partition(":")
+        if name in typed_prices.NAMES and isinstance(value, str) and value.strip():
+            prices.setdefault(name, {})[isin] = value.strip()
+    return prices
 
 
 async def _chosen(form: FormData) -> Files:

@@ -90,9 +90,14 @@ class Tables:
         """Another order or filter begins on the first page."""
         return self.at.but(**{key: None, f"{key}.{part}": value})
 
+    def in_use(self, keys: Sequence[str]) -> bool:
+        return any(value and name.partition(".")[0] in keys for name, value in self.at.query.items())
+
     def arrange(
-        self, rows: Iterable[Any], head: Sequence[str], label: str, key: str, draw: Callable[[Any], str]
+        self, rows: Iterable[Any], head: Sequence[str], label: str, key: str, draw: Callable[[Any], str], size: int = 0
     ) -> Arranged:
+        """`size` is for a table that should leave room for what follows it."""
+        size = min(size or self._page_size, self._page_size)
         key, columns = key or slug(label), [Column.of(heading) for heading in head]
         if self.way == "none":
             every = list(map(draw, rows))
@@ -111,16 +116,16 @@ class Tables:
             rows = list(drawn) if by is not None or isinstance(rows, Sized) else drawn
         total = len(rows) if isinstance(rows, Sized) else None
         first = first if total is None else min(first, max(total - 1, 0))
-        shown = list(islice(rows, first, first + self._page_size + 1))
-        has_more, shown = len(shown) > self._page_size, shown[: self._page_size]
+        shown = list(islice(rows, first, first + size + 1))
+        has_more, shown = len(shown) > size, shown[:size]
         return Arranged(
             key=key,
             columns=columns,
             rows=_aligned(shown if is_narrowed else list(map(draw, shown)), columns),
             first=first,
             total=first + len(shown) if total is None and not has_more and (shown or not first) else total,
-            previous=self.at.but(**{key: max(first - self._page_size, 0) or None}) if first else None,
-            next=self.at.but(**{key: first + self._page_size}) if has_more else None,
+            previous=self.at.but(**{key: max(first - size, 0) or None}) if first else None,
+            next=self.at.but(**{key: first + size}) if has_more else None,
             sort=sort,
             filter=words,
         )

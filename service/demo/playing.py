@@ -31,7 +31,9 @@ def play(exday: Exday) -> Played:
         step.take(exday)
     taken, _ = _commands(exday)
     correction = [step.command for step in STEPS].index("correct")
-    return Played([exday.result(company, known_at=taken[-1]) for company in COMPANIES], taken[correction - 1])
+    return Played(
+        [exday.result(company, known_at=taken[len(STEPS) - 1]) for company in COMPANIES], taken[correction - 1]
+    )
 
 
 def is_demo(reader: Reader) -> bool:

@@ -1,14 +1,18 @@
 """Files that come with a request, and files that go with an answer."""
 
 import re
+from typing import Any
 
 from fastapi import Response
 from starlette.datastructures import UploadFile
 
+from exday.client import Exday
 from exday.infrastructure.readers.files import File
+from exday.infrastructure.writers.advices.files import zipped
 from exday.infrastructure.writers.templates import template
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+ZIP = "application/zip"
 MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": XLSX,
@@ -35,6 +39,12 @@ def attachment(name: str) -> dict[str, str]:
 def template_download(kind: str, format: str | None) -> Response:
     name, content = template(kind, format)
     return download(content, name, MEDIA_TYPES[name.rpartition(".")[2]])
+
+
+def advice_archive(exday: Exday, action: str, **options: Any) -> tuple[str, bytes, list[str]]:
+    """The zip's name and content, and the warnings for whoever sends its advices."""
+    batch = exday.advice_batch(action, **options)
+    return f"{batch.action}-{'pre-' * batch.pre_advice}advices.zip", zipped(batch.advices), batch.warnings
 
 
 def download(content: bytes, name: str, media_type: str) -> Response:

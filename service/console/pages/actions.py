@@ -1,18 +1,23 @@
-"""An action, its explanation, and its downloads."""
+"""An action, with its result or its forecast, and its explanation."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Any
 
 from fastapi import Request, Response
 
-from exday.console.address import Address
+from exday.console.ours import ours
 from exday.console.rendering import View, page
-from exday.console.routing import router, run
+from exday.console.routing import router, typed_prices_in
 from exday.domain.action import PREFIX
 from exday.domain.action_state import ActionState
+from exday.domain.errors import Refusal
 from exday.domain.events import PricesRecorded
+from exday.domain.forecasts import Forecast
 from exday.domain.kinds import parse_terms
 from exday.domain.views import LoggedEvent
+from exday.infrastructure.calendars import trading_day
 from exday.projections import actions, daily, positions, proposals, results, tasks, trail
 from exday.projections.reader import Reader
-from exday.web.files import XLSX, download
 
 routes = router()
 
@@ -32,13 +37,21 @@ async def action_page(request: Request, id: str, **answers: object) -> Response:
     def read(view: View) -> dict[str, object]:
         reader, state = view.reader, find(view, id)
         terms = parse_terms(state.notice.terms)
+        result = results.select(reader, state) if state.applied else None
+        forecast, tried, no_forecast = _forecast(request, view, state)
         return {
             "state": state,
-            "result": results.select(reader, state) if state.applied else None,
+            "result": result,
+            "forecast": forecast,
+            "tried": tried,
+            "no_forecast": no_forecast,
+            "us": ours(shown) if (shown := result or forecast) else None,
+            "book_day": min(state.cum_day, trading_day(datetime.now(UTC).date() + timedelta(1), -1)),
             "tasks": tasks.open_tasks(reader, state),
             "timeline": _timeline(reader, state),
             "readiness": _readiness(reader, state) if state.status == "announced" else [],
             "prices": list(dict.fromkeys(["close", *terms.needs, *["fx_rate"] * bool(terms.currency)])),
+            "needs_prices": bool(terms.needs),
             "closes_out": terms.treatment == "close_out",
             "loaded": None,
             "compared": None,
@@ -47,6 +60,28 @@ async def action_page(request: Request, id: str, **answers: object) -> Response:
         }
 
     return await page(request, "action", f"/actions/{id}", read)
+
+
+def _forecast(
+    request: Request, view: View, state: ActionState
+) -> tuple[Forecast | None, dict[str, str], Refusal | None]:
+    """With the fields of the prices that it was given, or else with why there is none.
+
+    If a typed price is refused, the forecast goes by what is loaded, and the form has the fault.
+    """
+    if state.status != "announced":
+        return None, {}, None
+    typed: dict[str, Any] = typed_prices_in(view.at.query)
+    if typed:
+        try:
+            fields = {f"{name}:{isin}": price for name in typed for isin, price in typed[name].items()}
+            return view.exday.forecast(action=state.id, curves=True, **typed, **view.when), fields, None
+        except Refusal as refusal:
+            request.state.refusal = refusal
+    try:
+        return view.exday.forecast(action=state.id, curves=True, **view.when), {}, None
+    except Refusal as refusal:
+        return None, {}, refusal
 
 
 def _timeline(reader: Reader, state: ActionState) -> list[LoggedEvent]:
@@ -73,14 +108,3 @@ async def explain(request: Request, subject: str, series: str | None = None) -> 
         return {"subject": series or subject, "explained": view.exday.explain(subject, series=series, **view.when)}
 
     return await page(request, "explain", f"/explain/{subject}", read)
-
-
-@routes.get("/actions/{id}/workbook")
-async def workbook(request: Request, id: str) -> Response:
-    moment = Address("", dict(request.query_params)).moment
-    return download((await run(request, "export", id, **moment)).answer, f"{id}.xlsx", XLSX)
-
-
-@routes.get("/actions/{id}/evidence")
-async def evidence(request: Request, id: str) -> Response:
-    return download((await run(request, "evidence", id)).answer, f"{id}-evidence.zip", "application/zip")

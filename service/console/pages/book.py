@@ -1,23 +1,24 @@
 """Products, series and accounts, each with its history."""
 
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from itertools import chain, islice
 
 from fastapi import Request, Response
+from msgspec import to_builtins
 
 from exday.console.rendering import View, page
 from exday.console.routing import router
 from exday.domain import product as product_stream
-from exday.domain.contracts import product_of
 from exday.domain.errors import NotFound
-from exday.domain.events import PricesRecorded
-from exday.projections import actions, breaks, cash, catalogue, daily, positions, recent, series, trail
+from exday.domain.events import PricesRecorded, ProductDefined
+from exday.projections import actions, cash, catalogue, daily, positions, product_streams, recent, series, trail
 
 routes = router()
 
 ADDED_UP = 1000
 """An account with more payments has its totals only when they are asked for."""
+A_YEAR = timedelta(366)
 LATEST = 20
 """Files in a history."""
 
@@ -37,25 +38,26 @@ async def products(request: Request, start: str = "") -> Response:
 
 @routes.get("/products/{code}")
 async def product(request: Request, code: str, expiry: str = "", all: str = "") -> Response:
+    """With `all`, also the series that expired within a year of its last prices. "As of" shows older ones."""
+
     def read(view: View) -> dict[str, object]:
         reader = view.reader
-        defined = [
-            e for e in trail.of_stream(reader.on(None), product_stream.PREFIX + code) if e.type == "ProductDefined"
-        ]
-        named = actions.on_record({s.id: s for s in actions.action_states(reader).between(date.min, date.max, [code])})
-        raised = breaks.select(reader, code)
-        if not (named or raised or catalogue.is_known(reader, code)):
+        placed = product_streams.read(reader, code).placed
+        defined = [event.details for _, event in placed if isinstance(event, ProductDefined)]
+        has_actions, has_breaks = any(recent.actions(reader, code)), any(recent.breaks(reader, code))
+        if not (has_actions or has_breaks or catalogue.is_known(reader, code)):
             raise NotFound(f"There is no product {code}.", "Its series are not loaded.")
-        listed = series.select(reader, code, delisted=bool(all))
+        priced = daily.last_priced_day(reader, code) if all else None
+        listed = series.select(reader, code, delisted=bool(all), since=priced - A_YEAR if priced else date.min)
         return {
             "code": code,
-            "details": defined[-1].data["details"] if defined else {},
+            "details": to_builtins(defined[-1]) if defined else {},
             "expiries": sorted({str(s.expiry) for s in listed}),
             "series": [s for s in listed if expiry in ("", str(s.expiry))],
-            "actions": named,
-            "breaks": raised,
+            "actions": has_actions and recent.actions(reader, code),
+            "breaks": has_breaks and recent.breaks(reader, code),
             "held": positions.held(reader, product=code),
-            "history": trail.of_stream(reader, product_stream.PREFIX + code),
+            "history": bool(placed) and recent.events(reader, product_stream.PREFIX + code),
             "days": [trail.at(reader, position) for *_, position in daily.last_days(reader, code, LATEST)],
         }
 
@@ -72,7 +74,6 @@ async def one_series(request: Request, id: str) -> Response:
         states = actions.action_states(reader)  # inside a command, a series may be ahead of its action
         steps = [step for life in series.by_id(reader, [id]) for step in life.adjustments(reader.as_of)]
         adjusted = bool(steps) and all(states[step.action].applied for step in steps)
-        codes = dict.fromkeys([product_of(id), *(step.new_code for step in steps if step.new_code)])
         moved = [step.product for step in steps if found.price_date and step.effective > found.price_date]
         priced = found.price_date and daily.position_of(reader, [*moved, code][0], PricesRecorded, found.price_date)
         return {
@@ -81,7 +82,7 @@ async def one_series(request: Request, id: str) -> Response:
             "explained": view.exday.explain(id, **view.when) if adjusted else None,
             "priced": trail.at(reader, priced) if priced else None,
             "held": [each for each in positions.held(reader, product=code) if id in each.contracts],
-            "cash": [row for each in codes for row in cash.select(reader, product=each, series=id)],
+            "cash": [row for event in history for row in cash.of_event(reader, event.position)],
         }
 
     return await page(request, "series", f"/series/{id}", read)

@@ -5,23 +5,19 @@ from collections.abc import Awaitable
 from fastapi import Request, Response
 
 from exday.console.forms import BadField
-from exday.console.loading import load_files
+from exday.console.loading import load_files, load_preview
+from exday.console.ours import ours
 from exday.console.pages.actions import action_page, find
 from exday.console.rendering import View, page
-from exday.console.routing import field, file, form_of, go, or_back, page_fields, router, run
-from exday.usecases.actions import typed_prices
+from exday.console.routing import field, file, form_of, go, or_back, page_fields, router, run, typed_prices_in
+from exday.projections import bookings
 from exday.web.backend import Done
 
 routes = router()
 
 
 def _carry_out(request: Request, id: str, **options: object) -> Awaitable[Done]:
-    prices: dict[str, dict[str, str]] = {}
-    for key in form_of(request):
-        name, _, isin = key.partition(":")
-        if name in typed_prices.NAMES and field(request, key):
-            prices.setdefault(name, {})[isin] = field(request, key)
-    options |= {"fair_values": file(request, "fair_values"), **prices}
+    options |= {"fair_values": file(request, "fair_values"), **typed_prices_in(form_of(request))}
     if field(request, "correct"):
         options |= {"reason": field(request, "reason"), "withdraw": bool(field(request, "withdraw"))}
         return run(request, "correct", id, file(request, "notice"), **page_fields(request), **options)
@@ -34,7 +30,9 @@ async def preview(request: Request, id: str) -> Response:
     result = (await _carry_out(request, id, dry_run=True)).answer
 
     def read(view: View) -> dict[str, object]:
-        return {"result": result, "state": find(view, id)}
+        state = find(view, id)
+        booked = [] if result.already_done else bookings.standing(view.reader, action=state.id)
+        return {"result": result, "state": state, "us": ours(result, booked)}
 
     return await page(request, "preview", f"/actions/{id}", read, tables="form")
 
@@ -52,6 +50,12 @@ async def apply(request: Request, id: str) -> Response:
 @or_back(action_page)
 async def load(request: Request, id: str) -> Response:
     return await action_page(request, id, loaded=await load_files(request))
+
+
+@routes.post("/actions/{id}/load-preview")
+@or_back(action_page)
+async def preview_load(request: Request, id: str) -> Response:
+    return await load_preview(request, f"/actions/{id}")
 
 
 @routes.post("/actions/{id}/amend")

@@ -5,12 +5,11 @@ from datetime import UTC, datetime
 from fastapi import Request, Response
 
 from exday.client.arguments import to_day
-from exday.console.loading import load_files
+from exday.console.loading import load_files, load_preview
 from exday.console.rendering import View, page
 from exday.console.routing import field, go, or_back, router, run, sent
 from exday.console.tables import Way
 from exday.domain.errors import NotFound
-from exday.infrastructure.writers.changes import lines_by_title
 from exday.projections import breaks, commands, readiness, tasks
 from exday.projections.journal import JournalIndex
 from exday.web.files import template_download
@@ -65,9 +64,7 @@ async def load(request: Request) -> Response:
 @routes.post("/evening/preview")
 @or_back(_evening_page)
 async def preview_load(request: Request) -> Response:
-    loaded = await load_files(request, dry_run=True)
-    values = {"loaded": loaded, "changes": lines_by_title(loaded[-1].changes)}
-    return await page(request, "load_preview", "/evening", lambda _: values, tables="form")
+    return await load_preview(request, "/evening")
 
 
 @routes.post("/evening/close")

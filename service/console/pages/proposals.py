@@ -2,10 +2,12 @@
 
 from fastapi import Request, Response
 
+from exday.console.ours import ours
 from exday.console.rendering import View, page
 from exday.console.routing import field, go, or_back, router, run
 from exday.infrastructure.writers.changes import lines_by_title
-from exday.projections import actions, proposals
+from exday.projections import actions, bookings, proposals
+from exday.projections.reader import Reader
 from exday.web.guard import needs
 
 routes = router()
@@ -19,7 +21,18 @@ async def proposal(request: Request, id: str) -> Response:
         position, details = proposals.details(view.reader, found.id)
         figured = proposals.with_figures(found, details)
         lines = figured.undoes and lines_by_title(figured.undoes.changes)
-        return {"proposal": figured, "state": state, "asked": details.request, "position": position, "changes": lines}
+        then = Reader(view.reader.database, position)
+        has_bookings = figured.result and "bookings" in details.figures  # one of an earlier release has none
+        booked = bookings.standing(then, action=found.subject) if has_bookings else []
+        return {
+            "proposal": figured,
+            "state": state,
+            "asked": details.request,
+            "position": position,
+            "changes": lines,
+            "us": figured.result and ours(figured.result, booked),
+            "lists_holdings": has_bookings,
+        }
 
     return await page(request, "proposal", f"/proposals/{id}", read)
 

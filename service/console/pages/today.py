@@ -1,5 +1,8 @@
 """The first page, and the search box."""
 
+from datetime import UTC, datetime
+from functools import partial
+
 from fastapi import Request, Response
 
 from exday.client import Exday
@@ -7,7 +10,7 @@ from exday.console.address import Address
 from exday.console.rendering import View, page
 from exday.console.routing import go, router
 from exday.domain.errors import NotFound
-from exday.projections import actions, breaks, catalogue, positions, proposals, recent, series, tasks
+from exday.projections import actions, ahead, breaks, catalogue, positions, proposals, recent, series, tasks
 from exday.web.guard import backend, caller
 
 routes = router()
@@ -20,9 +23,12 @@ async def today(request: Request) -> Response:
         states, waiting = actions.action_states(reader), tasks.with_open_tasks(reader)
         unsettled = {state.id for state, _ in waiting}
         return {
-            "open": [(state, tasks.factors(state), found) for state, found in waiting],
+            "coming": [(state, found) for state, found in waiting if state.status == "announced"],
+            "touched_by": partial(ahead.touched_by, reader),
+            "open": [(state, tasks.factors(state), found) for state, found in waiting if state.status != "announced"],
             "settled": ((s, tasks.factors(s), []) for s in recent.actions(reader) if s.id not in unsettled),
-            "announced": sum(not state.fixed for state in states.open),
+            "today": reader.as_of or datetime.now(UTC).date(),
+            "announced": [state for state in states.open if not state.fixed],
             "proposals": proposals.still_open(reader),
             "breaks": breaks.still_open(reader),
             "verified": view.exday.last_verification(),

@@ -45,6 +45,7 @@ class Question(Struct, kw_only=True):
     cum_day: date | None
     account: str | None
     as_of: date | None
+    curves: bool = False
 
 
 @exact
@@ -102,7 +103,12 @@ def _forecasts(work: Work, states: Actions, named: Sequence[ActionState], questi
             if named and (outlook := application.notes.outlook) and outlook.refusal:
                 raise outlook.refusal
             found[application.state.id] = forecast = forecast_of(
-                application, decisions.markets, results.adjusted_series, closes=closes, account=question.account
+                application,
+                decisions.markets,
+                results.adjusted_series,
+                closes=closes,
+                account=question.account,
+                with_curves=question.curves,
             )
             if not forecast.bookings:
                 _name_the_book(forecast, work, question)
