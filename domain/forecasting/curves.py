@@ -16,7 +16,7 @@ STEPS = 4
 
 
 def curves(share: OtherCloses) -> Iterator[Curve]:
-    """One for each currency whose cash is known at all these closes."""
+    """One for each currency whose cash is known at all these closes, and moves with them."""
     held = list(options(share, ()))
     if not (share.close and held):
         return
@@ -48,7 +48,8 @@ def curves(share: OtherCloses) -> Iterator[Curve]:
     cash = {close: share.total(close) for close in {share.close}.union(*stretches)}
     for currency, now in cash[share.close].items():
         points = [[Point(c, paid) for c in each if (paid := cash[c][currency]) is not None] for each in stretches]
-        if currency and now is not None and list(map(len, points)) == list(map(len, stretches)):
+        amounts = {each[currency] for each in cash.values()}
+        if currency and now is not None and None not in amounts and len(amounts) > 1:
             yield Curve(share.isin, share.price, currency, Point(share.close, now), points)
 
 

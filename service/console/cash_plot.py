@@ -4,10 +4,10 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
+from exday.console.ladder import DIGIT_WIDTH
 from exday.domain.forecasts import Curve, Point
 
 TOP, BOTTOM, MARGIN = 24, 168, 12
-DIGIT_WIDTH = 6.6
 Place = tuple[float, float]
 
 

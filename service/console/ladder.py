@@ -8,7 +8,7 @@ from exday.domain.views import Result
 
 LEFT, RIGHT = 76, 24
 """The margins."""
-DIGIT_WIDTH = 6.6
+DIGIT_WIDTH = 7.4
 MOST_RUNGS = 400
 Rung = tuple[Decimal, ...]
 """A strike before and after, or a new one alone."""
@@ -62,7 +62,7 @@ def _marks(
     """A rung is labelled at both ends or at neither, so that no label is read as another's partner. Held ones first."""
     low, high = scale
     marks, taken = {}, list[tuple[list[float], float]]()
-    for rung in sorted(rungs, key=lambda rung: rung not in held):
+    for rung in sorted(rungs, key=lambda rung: (rung not in held, rung[-1] not in worth_a_label)):
         places = [round(LEFT + float((strike - low) / (high - low)) * (width - LEFT - RIGHT), 1) for strike in rung]
         half = max(len(f"{strike:f}") for strike in rung) * DIGIT_WIDTH / 2
         gaps = (abs(x - other) - half - its for others, its in taken for x, other in zip(places, others, strict=True))

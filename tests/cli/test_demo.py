@@ -3,6 +3,7 @@ from fractions import Fraction as F
 from importlib.resources import files
 
 import pytest
+from freezegun import freeze_time
 
 from exday import Exday
 from exday.demo.playing import ACTOR
@@ -65,6 +66,24 @@ def test_an_interrupted_demo_goes_on_where_it_stopped(shell):
             step.take(exday)
 
     assert shell.json("demo") == shell.json("demo", "--db", "whole.db")
+
+
+@pytest.mark.parametrize("today", ["2026-01-05", "2026-12-25", "2045-04-09"])
+def test_the_exercises_can_be_done_on_any_day_and_are_added_once(shell, today):
+    with freeze_time(today):
+        shell.ok("demo", "--exercises")
+        shell.ok("adjust", "mills")
+    (found,), forecast, result = shell.json("breaks"), shell.json("forecast", "shipping"), shell.json("result", "mills")
+    shell.ok("accept", found["id"], "--adopt", "--note", "Eurex is right.")
+    log = shell.ok("events").out
+    shell.ok("demo", "--exercises")
+
+    assert [F(r) for each in (forecast, result) for r in each["factors"].values()] == [
+        round(F(8240 - 700, 8240), 8),
+        round(F(4860 - 250, 4860), 8),
+    ]
+    assert (forecast["cum_day"] > today, forecast["lacking"], result["warnings"]) == (True, [], [])
+    assert (shell.json("breaks"), shell.ok("events").out) == ([], log)
 
 
 def test_the_demo_never_mixes_into_other_data(applied):

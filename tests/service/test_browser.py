@@ -11,6 +11,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from exday import Exday, File
+from pages import words
 from servers import Service
 from support import action, call, dividend, held, positions, series
 
@@ -49,9 +50,8 @@ def press(page, name, role="button"):
 
 def is_usable(page):
     """Nothing lies beside the screen, in the page or in a table, and axe-core finds nothing serious."""
-    beside = (
-        "[document.documentElement, ...document.querySelectorAll('.scroll')].filter(e => e.scrollWidth > e.clientWidth)"
-    )
+    boxes = "[document.documentElement, ...document.querySelectorAll('.scroll, .plot')]"
+    beside = f"{boxes}.filter(e => e.scrollWidth > e.clientWidth)"
     assert page.evaluate(f"{beside}.length") == 0, page.url
     found = Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
     serious = [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")]
@@ -108,7 +108,7 @@ def test_from_a_notice_through_a_second_person_s_approval_to_the_past_and_the_ev
                 second.get_by_role("link", name="Evidence pack").click()
             pack = File("pack.zip", download.value.path().read_bytes())
             with second.expect_navigation():
-                second.get_by_role("region", name="Payments").get_by_role("link", name="22.50").click()
+                second.get_by_role("region", name="Your holdings").get_by_role("link", name="22.50").click()
             expect(second.get_by_role("row", name="equalisation in SEK")).to_contain_text("-(10 - 0) x -2.25")
 
             for label, value in ("As of", "2026-03-25"), ("Known at", before):
@@ -125,6 +125,67 @@ def test_from_a_notice_through_a_second_person_s_approval_to_the_past_and_the_ev
         assert (store.verify(pack).ok, store.verify().ok) == (True, True)
         (recorded,) = store.events(types="NoticeRecorded")
         assert (recorded.actor, recorded.data["document"]["name"]) == ("first desk", "notice.txt")
+
+
+def test_from_a_notice_and_a_book_alone_through_forecast_adjustment_and_an_undone_slip_to_an_advice(browser, tmp_path):
+    """R = (108 - 8 - 9.50) / (108 - 8) = 0.905; ten calls at 5.00 receive 10 x 5.00 x (100 - 110 x 0.905) = 22.50.
+
+    The size is 111 below 17.50 + 950 / 10.5 = 107.976. At the slip's 118, R = 100.50 / 110 and the strike is 91.36.
+    """
+    notice = File("notice.txt", (files("exday.demo") / "notices" / "handelsbanken-2026.txt").read_bytes())
+    book = File(
+        "book.csv", b"Account,Product,Expiry,C/P,Strike,Quantity,Settlement price\nA1,SHB,2026-06-19,C,100,10,5"
+    )
+    db, phone = str(tmp_path / "x.db"), {"width": 390, "height": 800}
+    with Service(db, tmp_path) as service, person(browser, service, viewport=phone) as page:
+
+        def holding_shows(strike, size, cash):
+            for label, figure in ("Long", "10"), ("New strike", strike), ("New size", size), ("Received", cash):
+                cell = page.get_by_role("region", name="Your holdings").locator(f"[data-label='{label}']")
+                expect(cell).to_have_text(figure)
+                box = cell.bounding_box()
+                assert 0 <= box["x"] <= phone["width"] - box["width"]
+
+        def adjust(close):
+            page.get_by_role("link", name="Adjust…").click()
+            page.get_by_label("Close on the cum day").fill(close)
+            press(page, "Preview the adjustment")
+            press(page, "Apply these figures")
+
+        press(page, "New action", "link")
+        page.get_by_label("Drop Eurex's notice").set_input_files(as_upload(notice))
+        press(page, "Record the action")
+        page.get_by_role("link", name="Load your positions").click()
+        page.get_by_label("Drop prices").set_input_files(as_upload(book))
+        press(page, "Preview the load")
+        press(page, "Load these files")
+        holding_shows("?", "?", "?")
+
+        page.get_by_label("Try another close").fill("108,00")
+        press(page, "Forecast")
+        expect(page.get_by_text("Forecast: an estimate.")).to_be_visible()
+        holding_shows("90.50", "110", "22.50")
+        expect(page.get_by_role("row", name="close falls")).to_contain_text("107.97")
+        expect(page.get_by_role("img", name="Your cash in SEK is 22.50 at 108.00.")).to_be_visible()
+        is_usable(page)
+
+        adjust("118.00")
+        holding_shows("91.36", "109", "20.68")  # 10 x 5.00 x (100 - 109 x 0.91363636)
+        press(page, "Evening", "link")
+        press(page, "Undo adjustment", "link")
+        page.get_by_label("Reason").fill("The close was mistyped.")
+        press(page, "Preview the undo")
+        press(page, "Undo this command")
+        press(page, "Today", "link")
+        expect(page.get_by_role("row", name="Handelsbanken")).to_contain_text("A1")
+        press(page, "Handelsbanken", "link")
+        adjust("108.00")
+        holding_shows("90.50", "110", "22.50")
+        is_usable(page)
+
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Advice for A1").click()
+        assert {"90.50", "22.50"} <= set(words(download.value.path().read_text()).split())
 
 
 def test_a_load_is_previewed_stored_and_undone_on_a_phone(browser, tmp_path):
@@ -185,7 +246,15 @@ def test_a_name_made_of_markup_shows_as_text(browser, tmp_path):
 
 
 def test_it_fits_a_phone_is_accessible_prints_and_works_by_keyboard(browser, tmp_path):
-    pages = "/", "/actions/schindler", "/products/SHB", "/series/SHB-000003", "/account?name=HOUSE", "/audit"
+    pages = (
+        "/",
+        "/actions/schindler",
+        "/actions/shipping",
+        "/products/SHB",
+        "/series/SHB-000003",
+        "/account?name=HOUSE",
+        "/audit",
+    )
     others = "/products", "/accounts", "/new", "/new/typed", "/evening", "/commands", "/access", "/events/300"
     with (
         Service(str(tmp_path / "x.db"), tmp_path, "--serve", command="demo") as service,

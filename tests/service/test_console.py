@@ -42,7 +42,7 @@ def test_every_link_leads_to_a_page_without_jargon_that_keeps_the_point_in_time(
             continue
         response = demo.get(path)
         assert response.status_code == 200, path
-        if "text/html" in response.headers["content-type"]:
+        if "content-disposition" not in response.headers:
             assert 'name="as_of"' in response.text and 'name="known_at"' in response.text
             assert ("looking at the past" in response.text) == ("as_of=" in path or "known_at=" in path)
             assert path.startswith(("/audit", "/events/")) or not jargon(words(response.text)), path

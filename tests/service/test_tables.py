@@ -89,7 +89,7 @@ def test_a_preview_is_sorted_by_sending_its_form_again_which_stores_nothing(demo
 
     again = demo.post(by_strike, data=fields(page, "/preview") | {"row.filter": "put"}).text
 
-    strikes = [float(row[3]) for row in rows(again, "row")]
+    strikes = [float(row[4]) for row in rows(again, "row")]
     assert strikes == sorted(strikes, reverse=True) and strikes[0] > strikes[-1]
     assert {row[2] for row in rows(again, "row")} == {"Put"}
     assert (fields(again, "/apply"), demo.store.reader().position) == (fields(page, "/apply"), before)

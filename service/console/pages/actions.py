@@ -5,6 +5,7 @@ from typing import Any
 
 from fastapi import Request, Response
 
+from exday.console.forms import BadField
 from exday.console.ours import ours
 from exday.console.rendering import View, page
 from exday.console.routing import router, typed_prices_in
@@ -73,11 +74,11 @@ def _forecast(
         return None, {}, None
     typed: dict[str, Any] = typed_prices_in(view.at.query)
     if typed:
+        fields = {f"{name}:{isin}": price for name in typed for isin, price in typed[name].items()}
         try:
-            fields = {f"{name}:{isin}": price for name in typed for isin, price in typed[name].items()}
             return view.exday.forecast(action=state.id, curves=True, **typed, **view.when), fields, None
         except Refusal as refusal:
-            request.state.refusal = refusal
+            request.state.refusal = refusal if len(fields) > 1 else BadField(min(fields), refusal.cause, refusal.remedy)
     try:
         return view.exday.forecast(action=state.id, curves=True, **view.when), {}, None
     except Refusal as refusal:

@@ -52,8 +52,8 @@ def _csv(exday: Exday, legs: bool, **options: Any) -> bytes:
 async def advices(request: Request, id: str) -> Response:
     """One account's page, or all as a zip."""
     asked = request.query_params
-    options = {name: asked[name] for name in ("account", "language", "firm", "since") if asked.get(name)}
-    given = {**options, **typed_prices_in(asked), **_moment(request)}
+    options = {name: asked[name] for name in ("account", "language", "firm") if asked.get(name)}
+    given = {**options, **typed_prices_in(asked), **_moment(request), "since": asked.get("last_advice") or None}
     if "account" in options:
         [page] = (await run(request, "advice_batch", id, **given)).answer.advices
         return download(page.html.encode(), page.file, "text/html")
