@@ -73,8 +73,8 @@ def test_the_exercises_can_be_done_on_any_day_and_are_added_once(shell, today):
     with freeze_time(today):
         shell.ok("demo", "--exercises")
         shell.ok("adjust", "mills")
-    (found,), forecast, result = shell.json("breaks"), shell.json("forecast", "shipping"), shell.json("result", "mills")
-    shell.ok("accept", found["id"], "--adopt", "--note", "Eurex is right.")
+    forecast, result = shell.json("forecast", "shipping"), shell.json("result", "mills")
+    shell.ok("accept", "XGLF-B1", "--adopt", "--note", "Eurex is right.")
     log = shell.ok("events").out
     shell.ok("demo", "--exercises")
 
