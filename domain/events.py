@@ -286,7 +286,8 @@ class PricesRecorded(DailyEvent, frozen=True, omit_defaults=True):
 
     `versions` names the series whose price is from a row of that later version in the user's table. No cash rests on
     such a price until the series has the version. `layout` is a hash of the exchange's lines without their prices, and
-    of these ids in order: a later file that has the same is known to hold the same series.
+    of these ids in order: a later file that has the same is known to hold the same series. After a space, it may
+    have the number of lines and such a hash for each expiry.
 
     With `stated` it is also the fact: the exchange's file had just these series, under their keys at this position.
     `booked` is set where rows of positions gave the close or some prices, and names those; `marked`, if as a broker's.

@@ -1,6 +1,6 @@
 """Which of a product's series can matter from a day on, found without going through those that have expired."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 
 from exday.domain.contracts import id_range, product_of
@@ -29,15 +29,19 @@ def _of_product(reader: Reader, code: str) -> tuple[str, tuple[str, ...]]:
     return (f"{PRODUCT} = ?", (code,)) if reader.database.is_current else ("id > ? AND id < ?", id_range(code))
 
 
-def ids(reader: Reader, code: str, since: date, listed_by: date = date.max) -> set[str]:
+def ids(
+    reader: Reader, code: str, since: date, listed_by: date = date.max, apart_from: Collection[date] = ()
+) -> set[str]:
     """Those that expire on or after a day, those that bear on the product for good, and the last that was listed."""
     (own, key), first, end = _of_product(reader, code), since.isoformat(), reader.position
+    marks, left_out = ", ".join("?" * len(apart_from)), map(date.isoformat, apart_from)
     rows = reader.query(
         f"SELECT id FROM series WHERE {own} AND expiry >= ? AND listed <= ? AND position <= ?"
+        f"{f' AND expiry NOT IN ({marks})' if apart_from else ''}"
         f" UNION ALL SELECT id FROM series_changes c WHERE id > ? AND id < ? AND ({LANDMARKS}) AND position <= ?"
         f" AND (NOT {_REDATED} OR (SELECT expiry FROM series s WHERE s.id = c.id) >= ?)"
         " UNION ALL SELECT max(id) FROM series WHERE id > ? AND id < ?",
-        *key, first, listed_by.isoformat(), end, *id_range(code), end, first, *id_range(code),
+        *key, first, listed_by.isoformat(), end, *left_out, *id_range(code), end, first, *id_range(code),
     )  # fmt: skip
     return {id for (id,) in rows if id}
 

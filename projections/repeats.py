@@ -1,20 +1,24 @@
-"""A product's series from one settlement file to the next. For most products, only the prices are new.
+"""A product's series from one settlement file to the next. For most of them, only the prices are new.
 
-The last file's ids can be taken over, without reading and matching each row, if the lines are the same but for their
-prices, and nothing has happened to any of the product's series since.
+The last file's ids can be taken over, without reading and matching each series, where the lines are the same but for
+their prices, and nothing has happened to those series since. That holds for a whole product, or for some expiries.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from hashlib import sha256
+from itertools import islice
+from typing import NamedTuple
 
 import msgspec
 
-from exday.domain.inputs import Quotes
+from exday.domain.inputs import Quotes, SeriesRow
 from exday.projections.living import PRODUCT
 from exday.projections.reader import Reader
 
 AT_ONCE = 100
+BY_EXPIRY_FROM = 24
+"""A product of fewer series is not worth taking apart."""
 
 
 class _Prices(msgspec.Struct):
@@ -30,27 +34,68 @@ _read = msgspec.json.Decoder(_Stored).decode
 
 _LAST_FILE = f"""
 WITH codes(code) AS (VALUES {{}})
-SELECT code, (
-    SELECT state FROM product_days d JOIN log ON log.position = d.position
-    WHERE (product, d.type, day, d.position) = (
-        SELECT product, type, day, position FROM product_days WHERE product = code AND type = 'PricesRecorded'
-        AND position <= ? ORDER BY day DESC, position DESC LIMIT 1
-    ) AND day < ? AND NOT EXISTS (
-        SELECT 1 FROM series s WHERE {PRODUCT} = code AND expiry >= d.day AND (
-            s.position > d.position OR listed > d.day OR expiry < ? OR EXISTS (
-                SELECT 1 FROM series_changes c WHERE c.id = s.id AND (c.position > d.position OR c.day > d.day)
-            )
-        )
-    ) AND NOT EXISTS (
-        SELECT 1 FROM product_days s
-        WHERE product = code AND type IN ('SeriesStated', 'ContractPricesStated') AND s.day > d.day
-    )
-) FROM codes
+SELECT code, state, EXISTS (SELECT 1 FROM series WHERE {PRODUCT} = code AND expiry >= d.day AND expiry < ?)
+FROM (
+    SELECT code, (
+        SELECT position FROM product_days WHERE product = code AND type = 'PricesRecorded' AND position <= ?
+        ORDER BY day DESC, position DESC LIMIT 1
+    ) AS position, (
+        SELECT day FROM product_days WHERE product = code AND type = 'PricesRecorded' AND position <= ?
+        ORDER BY day DESC LIMIT 1
+    ) AS day FROM codes LIMIT {AT_ONCE}
+) AS d CROSS JOIN log
+WHERE log.position = d.position AND d.day < ? AND (
+    SELECT 1 FROM series s WHERE {PRODUCT} = code AND expiry >= ? AND (
+        s.position > d.position OR listed > d.day OR (
+            SELECT 1 FROM series_changes c WHERE c.id = s.id AND (c.position > d.position OR c.day > d.day) LIMIT 1
+        ) = 1
+    ) LIMIT 1
+) IS NULL AND (
+    SELECT 1 FROM product_days s
+    WHERE product = code AND type IN ('SeriesStated', 'ContractPricesStated') AND s.day > d.day LIMIT 1
+) IS NULL
 """
 
 
-def layout(quotes: Quotes, ids: Iterable[str]) -> str:
-    return sha256(f"{quotes.rest}\0{' '.join(ids)}".encode()).hexdigest()[:32]
+class Expiry(NamedTuple):
+    """One expiry's rows in a file. `mark` is their number and a hash of their lines without the prices."""
+
+    day: date
+    rows: Sequence[SeriesRow]
+    mark: str
+
+
+def expiries(quotes: Quotes, rows: Sequence[SeriesRow]) -> list[Expiry]:
+    """None for a small product, or one that has a date twice."""
+    if len(rows) < BY_EXPIRY_FROM:
+        return []
+    (head, *parts), found, start = quotes.rest.split("\nE;"), [], 0
+    for part in parts:
+        if count := part.count("\nS;"):
+            digest = sha256(f"{head}\0{part.rstrip()}".encode()).hexdigest()[:16]
+            found.append(Expiry(rows[start].expiry, rows[start : start + count], f"{count}:{digest}"))
+            start += count
+    return found if start == len(rows) and len({each.day for each in found}) == len(found) else []
+
+
+def layout(quotes: Quotes, ids: Iterable[str], parts: Iterable[Expiry] = ()) -> str:
+    whole = sha256(f"{quotes.rest}\0{' '.join(ids)}".encode()).hexdigest()[:32]
+    return " ".join([whole, *(each.mark for each in parts)])
+
+
+class LastFile(NamedTuple):
+    """Nothing has happened to its series since, unless they have expired: then it `has_expired`."""
+
+    ids: Collection[str]
+    layout: str
+    has_expired: bool
+
+    def has_the_lines(self, quotes: Quotes) -> bool:
+        return not self.has_expired and self.layout.startswith(layout(quotes, self.ids))
+
+    def ids_by_mark(self) -> dict[str, list[str]]:
+        ids = iter(self.ids)
+        return {mark: list(islice(ids, int(mark.partition(":")[0]))) for mark in self.layout.split()[1:]}
 
 
 class Repeats:
@@ -59,22 +104,16 @@ class Repeats:
     def __init__(self, reader: Reader, day: date, codes: Sequence[str]) -> None:
         self._reader, self._day, self._codes = reader, day.isoformat(), codes
         self._places = {code: place for place, code in enumerate(codes)}
-        self._ahead: dict[str, str | None] = {}
+        self._ahead: dict[str, LastFile | None] = {}
 
-    def ids(self, quotes: Quotes) -> tuple[Iterable[str], str] | None:
-        """The series of these quotes, in order, and their layout; or None if the rows have to be matched."""
-        last = self.last_file(quotes.product)
-        return last if last and last[1] == layout(quotes, last[0]) else None
-
-    def last_file(self, code: str) -> tuple[Iterable[str], str] | None:
-        """Its series and layout at the reader's position, unless anything has happened to them, even after that."""
+    def last_file(self, code: str) -> LastFile | None:
+        """At the reader's position, unless anything has happened to its living series, even after that."""
         if (place := self._places.get(code)) is None:
             return None
         if code not in self._ahead:
-            codes, reader = self._codes[place : place + AT_ONCE], self._reader
-            sql = _LAST_FILE.format(",".join(["(?)"] * len(codes)))
-            self._ahead = dict(reader.query(sql, *codes, reader.position, self._day, self._day))
-        if (state := self._ahead.get(code)) is None:
-            return None
-        last = _read(state).data
-        return (last.prices, last.layout) if last.layout else None
+            codes, day, end = self._codes[place : place + AT_ONCE], self._day, self._reader.position
+            self._ahead = dict.fromkeys(codes)
+            for found, state, has_expired in self._reader.query_among(_LAST_FILE, codes, day, end, end, day, day):
+                if (last := _read(state).data).layout:
+                    self._ahead[found] = LastFile(last.prices, last.layout, bool(has_expired))
+        return self._ahead[code]

@@ -124,6 +124,7 @@ class Case(Struct):
 
     The records have all series from `first_expiry` on, and of earlier ones only what `past` asks for. So too the
     actions that bore on those alone are left out. `all_actions` add related ones of any product, for the doubts.
+    The `settled` expiries are as the last whole file had them: the start's file comes without their rows.
     With `until`, the later days are not decided, and only what `difference` says of earlier ones means anything.
     `cum_days` are those that the products' home markets give the applied actions now.
     """
@@ -138,6 +139,7 @@ class Case(Struct):
     cum_days: Mapping[str, date] = {}
     first_expiry: date = date.min
     until: date = date.max
+    settled: Collection[date] = ()
 
     def due(self) -> list[ActionState]:
         """The actions that take effect from the start on."""

@@ -55,7 +55,7 @@ def _never_adjusted(
     user's table would still have those that the book holds.
     """
     adjusted = [contract for contract in ours if contract.steps and contract.expiry >= day]
-    prices, newest = market.latest(ev.PricesRecorded, day), max(row.version for row in rows)
+    prices, newest = market.latest(ev.PricesRecorded, day), max((row.version for row in rows), default=0)
     for state in reversed(market.actions):
         as_before = [
             replace(c, strike=step.before.strike, version=step.before.version, size=step.before.size)

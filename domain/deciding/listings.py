@@ -33,6 +33,8 @@ def take(market: Market, day: date, facts: Sequence[Fact]) -> None:
 def _take_rows(market: Market, day: date, files: list[SeriesFact], whole: bool) -> None:
     expired = {row.expiry for fact in files for row in fact.event.rows if row.expiry < day} if market.contracts else ()
     ours = [c for c in market.contracts.values() if c.end is None and (c.expiry >= day or c.expiry in expired)]
+    if settled := market.case.settled:
+        ours = [contract for contract in ours if contract.expiry not in settled]
     if market.actions:
         quoted = market.quoted(day)
         for contract in ours:

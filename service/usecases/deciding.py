@@ -1,7 +1,7 @@
 """The second and third step of every command: decide again for what its facts touch, and append the difference."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
 from typing import Protocol
 
@@ -80,6 +80,7 @@ class Decider:
         start: Start = END,
         instructions: Mapping[str, Instruction] | None = None,
         new: Fact | None = None,
+        settled: Collection[date] = (),
     ) -> Case:
         """The group of these products, as far back as it has to be decided. A `new` fact is not in the log yet."""
         work, index, instructions, looked_back = self._work, self._work.index, instructions or {}, False
@@ -89,7 +90,7 @@ class Decider:
             circulars = list(index.circulars(start.series_from, work.until))
             wider, earlier = reach.with_ties(codes, start, actions, instructions, circulars)
             if (wider, earlier) == (codes, start):
-                found, first_expiry = self._records(sorted(codes), start, actions, new)
+                found, first_expiry = self._records(sorted(codes), start, actions, new, settled)
                 successors = {circular.code for circular in circulars}
                 earlier = min(self._reach(record, start, code in successors) for code, record in found.items())
                 if earlier >= start and not looked_back:
@@ -100,7 +101,7 @@ class Decider:
                     cause = self._cause(min(codes)) if callable(self._cause) else self._cause
                     journal = index.journal(start.day, _books_from(found, start), work.until)
                     case = Case(start, found, actions, instructions, journal, cause)
-                    case.first_expiry, case.until = first_expiry, work.until
+                    case.first_expiry, case.until, case.settled = first_expiry, work.until, settled
                     case.cum_days = cum_days.of_applied(due := case.due(), found)
                     case.actions = self._actions.behind(found, first_expiry, works_out=bool(due))
                     return case
@@ -125,7 +126,12 @@ class Decider:
         return start
 
     def _records(
-        self, codes: list[str], start: Start, actions: Sequence[ActionState], new: Fact | None
+        self,
+        codes: list[str],
+        start: Start,
+        actions: Sequence[ActionState],
+        new: Fact | None,
+        settled: Collection[date],
     ) -> tuple[dict[str, Record], date]:
         """With their series from the first expiry that can matter, which is the second answer."""
         work, found, named = self._work, dict[str, Record](), dict[str, records.Named]()
@@ -147,7 +153,10 @@ class Decider:
         has_actions = bool(actions or self._actions.having_any(codes))
         since = {code: past.needed_since(record.product, first_expiry) for code, record in found.items()}
         for code, record in found.items():
-            record.series = work.series_of(code, since[code], [id for id in ids if product_of(id) == code])
+            if settled and since[code] > date.min:
+                record.series = work.series_apart_from(code, since[code], settled)
+            else:
+                record.series = work.series_of(code, since[code], [id for id in ids if product_of(id) == code])
         for code, record in found.items():
             if any(state.applied and code in state.notice.new_codes.values() for state in self._actions.lasting(code)):
                 record.guests = work.guests_of(code, since[code])

@@ -22,14 +22,14 @@ class SeriesAtHand:
         self.found: dict[str, ContractSeries] = {}
         self._since = date.max if has_any else date.min
 
-    def reach_back(self, since: date, also: Collection[str] = ()) -> None:
+    def reach_back(self, since: date, also: Collection[str] = (), apart_from: Collection[date] = ()) -> None:
         """To all that expire on or after a day, those that stand for the earlier ones, and these."""
         if since < self._since:
             reader, self._since = self._reader_of(self._code), since
             if (since, self._until) == (date.min, date.max):
                 self._take(self._repository.series_of(self._code))
                 return
-            self._add(living.ids(reader, self._code, since, self._until))
+            self._add(living.ids(reader, self._code, since, self._until, apart_from))
             if since == date.min or not self.found or number_of(next(reversed(self.found))) == len(self.found):
                 self._since = date.min
             elif not any(past.shown_before(each, since) for each in self.found.values()):

@@ -141,6 +141,12 @@ class Work:
         self._series[code].reach_back(since, also)
         return self._series[code].found
 
+    def series_apart_from(self, code: str, since: date, expiries: Collection[date]) -> dict[str, ContractSeries]:
+        """Like `series_of`, but it may lack those of these expiries. They are read anew, and not kept."""
+        at_hand = SeriesAtHand(code, self._repository, self.reader_of, self.until, has_any=True)
+        at_hand.reach_back(since, apart_from=expiries)
+        return at_hand.found
+
     def guests_of(self, code: str, since: date = date.min) -> dict[str, ContractSeries]:
         """The series that have come to this code from another."""
         homes = (self.series_of(home, since) for home in recodings.former_codes(self.reader, code))

@@ -3,23 +3,32 @@
 import os
 import re
 from contextlib import contextmanager, nullcontext
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
 from aging.unruly import Operator
 from exday import Exday, Refusal
-from exday.projections import journal_days
+from exday.projections import journal_days, repeats
+from exday.usecases.review import redeciding
 
 SEEDS = int(os.environ.get("EXDAY_TEST_SEEDS", 4))
 
 
 @contextmanager
 def reading_all():
-    """As if nothing were ever known to be delisted."""
+    """As if nothing were ever known to be delisted, or to be as in the last file."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(journal_days, "_all_delisted_before", lambda _: date(1800, 1, 1))
+        patch.setattr(repeats.Repeats, "last_file", lambda *_: None)
         yield
+
+
+@pytest.fixture(autouse=True)
+def at_a_small_scale(monkeypatch):
+    monkeypatch.setattr(repeats, "BY_EXPIRY_FROM", 2)
+    monkeypatch.setattr(redeciding, "AT_ONCE", timedelta(14))
+    monkeypatch.setattr(redeciding, "SPAN", timedelta(14))
 
 
 def outcome(store, name, arguments, options):

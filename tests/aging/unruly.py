@@ -25,8 +25,10 @@ class Operator:
         for week in range(WEEKS):
             self.today = FIRST_MONDAY + week * WEEK
             yield from self._evening(self.today)
+            if self.sources and self.chance.random() < 0.5:
+                yield from self._evening(self.today + 2 * DAY)
             if self.chance.random() < 0.4:
-                yield from self._act(self.today)
+                yield from self._act(self.today + self.chance.choice([0, 2] if self.sources else [0]) * DAY)
             for slip in self.chance.choices([self._late, self._undo, self._correct, self._late_action], k=week % 2):
                 yield from slip()
             if self.chance.random() < 0.8:

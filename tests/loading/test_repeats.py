@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from exday import Exday, File, Refusal
 from exday.projections.repeats import Repeats
+from exday.usecases.loading.whole_file import MarketLoad
 from support import action, call, factor, series
 
 MONDAY = date(2026, 6, 15)
@@ -23,8 +24,8 @@ def settlement(day, *lines, close="40.00"):
 @pytest.fixture
 def taken(monkeypatch):
     """For each product that was looked at, whether its rows were spared."""
-    found, ids = [], Repeats.ids
-    monkeypatch.setattr(Repeats, "ids", lambda *given: (found.append(bool(answer := ids(*given))), answer)[1])
+    found, take = [], MarketLoad._take_over
+    monkeypatch.setattr(MarketLoad, "_take_over", lambda *given: (found.append(answer := take(*given)), answer)[1])
     return found
 
 
@@ -93,7 +94,7 @@ def test_the_log_is_the_same_as_if_every_row_were_matched(tmp_path_factory, step
     folder, steps = tmp_path_factory.mktemp("repeats"), sorted(steps, key=lambda s: s[1]) if in_order else steps
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Repeats, "ids", lambda *_: None)
+        patch.setattr(Repeats, "last_file", lambda *_: None)
         matched = _play(folder / "matched.db", steps)
 
     assert _play(folder / "spared.db", steps) == matched

@@ -11,6 +11,7 @@ from exday.usecases.deciding import Decider
 from exday.usecases.loading import book, market, reference
 from exday.usecases.loading.batch import Batch, Coming, Loading, Options
 from exday.usecases.loading.reading import Read, read
+from exday.usecases.loading.whole_file import MarketLoad
 from exday.usecases.review import comparison
 from exday.usecases.work import RollBack, Work
 
@@ -63,12 +64,12 @@ def _load(loading: Loading, batches: list[tuple[Batch, inputs.DataFile]]) -> Non
         if isinstance(data, inputs.SeriesFile):
             market.expect_series(batch, data)
     for batch, data in markets[:-1]:
-        market.MarketLoad(batch, data).run()
+        MarketLoad(batch, data).run()
     for batch, data in batches:
         _state(batch, data)
     book.load_positions([(batch, data) for batch, data in batches if isinstance(data, inputs.PositionsFile)])
     for batch, data in markets[-1:]:
-        market.MarketLoad(batch, data).run()
+        MarketLoad(batch, data).run()
     if work.touched:
         Decider(work, lambda code: loading.batch_of(code).source, loading).settle()
     loading.refuse_if_faulty()

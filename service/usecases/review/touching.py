@@ -16,7 +16,7 @@ from exday.projections.repeats import Repeats
 from exday.usecases import deciding
 from exday.usecases.evening.horizon import touch_closing, touch_whole_file
 from exday.usecases.loading.book import touch_holdings
-from exday.usecases.loading.market import quiet
+from exday.usecases.loading.whole_file import quiet
 from exday.usecases.work import Work
 
 
@@ -33,8 +33,8 @@ class _WholeFile(NamedTuple):
             return set()
         codes = quiet(work, self.day, self.plain)
         known = Repeats(Reader(work.reader.database, self.position), self.day, codes)
-        last_files = ((code, known.last_file(code)) for code in codes)
-        return {code for code, last in last_files if last and self.plain[code] == (last[1], hash(tuple(last[0])))}
+        last_files = ((code, last) for code in codes if (last := known.last_file(code)) and not last.has_expired)
+        return {code for code, last in last_files if self.plain[code] == (last.layout, hash(tuple(last.ids)))}
 
 
 class Touched:
