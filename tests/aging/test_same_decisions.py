@@ -17,10 +17,10 @@ SEEDS = int(os.environ.get("EXDAY_TEST_SEEDS", 4))
 
 @contextmanager
 def reading_all():
-    """As if nothing were ever known to be delisted, or to be as in the last file."""
+    """As if nothing were ever known to be delisted, nor an expiry to be as in the last file."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(journal_days, "_all_delisted_before", lambda _: date(1800, 1, 1))
-        patch.setattr(repeats.Repeats, "last_file", lambda *_: None)
+        patch.setattr(repeats.LastFile, "ids_by_mark", lambda _: {})
         yield
 
 

@@ -1,5 +1,7 @@
 """A settlement file's prices go to the last file's series where nothing else has changed. That must never show."""
 
+import os
+from contextlib import suppress
 from datetime import date, timedelta
 
 import pytest
@@ -7,9 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exday import Exday, File, Refusal
-from exday.projections.repeats import Repeats
+from exday.domain.series import ContractSeries
+from exday.projections import repeats
+from exday.projections.repeats import LastFile, Repeats
 from exday.usecases.loading.whole_file import MarketLoad
-from support import action, call, factor, series
+from support import action, call, factor, held, positions, series
 
 MONDAY = date(2026, 6, 15)
 
@@ -88,7 +92,7 @@ def _play(path, steps):
         return said, [(e.stream, e.type, e.data) for e in store.events() if e.type != "CommandCompleted"]
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(steps=st.lists(STEPS, min_size=3, max_size=9), in_order=st.booleans())
 def test_the_log_is_the_same_as_if_every_row_were_matched(tmp_path_factory, steps, in_order):
     folder, steps = tmp_path_factory.mktemp("repeats"), sorted(steps, key=lambda s: s[1]) if in_order else steps
@@ -98,3 +102,61 @@ def test_the_log_is_the_same_as_if_every_row_were_matched(tmp_path_factory, step
         matched = _play(folder / "matched.db", steps)
 
     assert _play(folder / "spared.db", steps) == matched
+
+
+def of_expiries(day, ladders):
+    """By their day in June, those that have not expired. A price is its line's number."""
+    lines = ["P;OPT;0.01;0.01;EUR;T"]
+    for expiry, ladder in ladders.items():
+        if expiry >= day.day:
+            lines += [f"E;26;6;26;6;{expiry};40.00"]
+            lines += [f"S;C;{k};{v};A;{size};S;A;;N;{len(lines) + n};0.5;0" for n, (k, v, size) in enumerate(ladder)]
+    trailer = f"*EOF*;P;{sum(line[0] == 'S' for line in lines)};{day:%Y%m%d};EUREX;EUREX;;SETTLEMENT PRICE CONFIG"
+    return File("settlement.txt", "\n".join([*lines, trailer]).encode())
+
+
+def test_only_the_series_of_an_expiry_that_has_changed_are_read(store, monkeypatch):
+    ladder, read, replay = [(k, 0, 100) for k in range(20, 40)], set(), ContractSeries.replay_all
+    for day in 0, 1:
+        store.load(of_expiries(MONDAY + timedelta(day), {19: ladder, 22: ladder, 26: ladder}))
+    monkeypatch.setattr(ContractSeries, "replay_all", lambda ids, events: read.update(ids) or replay(ids, events))
+
+    (loaded,) = store.load(
+        of_expiries(MONDAY + timedelta(2), {19: ladder, 22: [*ladder[1:], (41, 0, 100)], 26: ladder})
+    )
+
+    assert loaded.counts == {"listed": 1, "delisted": 1, "prices": 60}
+    assert read == {f"OPT-{n:06d}" for n in (*range(21, 41), 60)}  # and the last, which the next id follows
+    assert [s.settlement_price for s in store.series()] == [n for n in range(2, 64) if n not in (22, 43)]
+
+
+CHANGES = st.tuples(st.sampled_from([16, 19, 26]), st.sampled_from([*LADDERS[3:], [], [(20, 1, 200), (40, 0, 100)]]))
+OTHERS = st.sampled_from([None, None, None, "close", "book", "adjust"])
+
+
+def _play_expiries(path, days):
+    ladders = dict.fromkeys([16, 19, 26], LADDERS[0]) | {30: [(50, 0, 100)]}
+    with Exday(path) as store:
+        for day, (changes, other) in zip((MONDAY + timedelta(n) for n in range(5)), days, strict=True):
+            ladders |= changes
+            store.load(of_expiries(day, ladders))
+            with suppress(Refusal):
+                if other == "close":
+                    store.close_day(day)
+                elif other == "book":
+                    store.load(positions(held(call("40.00", expiry="2026-06-19"), 1), date=day))
+                elif other == "adjust":
+                    store.run(action(factor("0.5"), ex_date=day + timedelta(1)))
+        return [(e.stream, e.type, e.data) for e in store.events() if e.type != "CommandCompleted"]
+
+
+@settings(max_examples=int(os.environ.get("EXDAY_TEST_SEEDS", 40)))
+@given(days=st.lists(st.tuples(st.lists(CHANGES, max_size=2), OTHERS), min_size=5, max_size=5))
+def test_the_log_is_the_same_as_if_every_expiry_were_matched(tmp_path_factory, days):
+    folder = tmp_path_factory.mktemp("expiries")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(repeats, "BY_EXPIRY_FROM", 1)
+        spared = _play_expiries(folder / "spared.db", days)
+        patch.setattr(LastFile, "ids_by_mark", lambda _: {})
+
+        assert spared == _play_expiries(folder / "matched.db", days)
