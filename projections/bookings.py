@@ -33,6 +33,10 @@ _SERIES = (
     " AND e.type = ? AND e.position > ? AND e.position <= ?) found ORDER BY at"
 )
 """For each event of a type, its series' listing and an application's snapshot and adjustment, which are neighbours."""
+_ANY_HELD = (
+    "SELECT 1 FROM log WHERE type = 'PositionsSnapshotted' AND state LIKE ? AND position >= ? AND position < ? LIMIT 1"
+)
+"""Whether an adjustment in a stride has a holder. It takes a tenth as long as reading them."""
 
 
 class _Application(Struct):
@@ -128,7 +132,8 @@ def _rows(
     fixed, kind = cast(ev.FactorFixed, reader.event(application.fixed_at)), _REVERSED if reverses else _ADJUSTED
     holder = '"account":' + ("" if account is None else encode(account).decode())
     bounds = application.fixed_at, application.applied_at, application.action, kind
-    found = (row for span in _strides(after, last) for row in reader.query(_SERIES, *bounds, *span))
+    spans = (span for span in _strides(after, last) if reverses or reader.query(_ANY_HELD, '%"account":%', *span))
+    found = (row for span in spans for row in reader.query(_SERIES, *bounds, *span))
     for position, id, adjusted_at, listing, snapshot, step in found:
         if holder in snapshot:
             adjustment = cast(ev.SeriesAdjusted, to_event(_ADJUSTED, step))

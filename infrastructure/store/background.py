@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
-SHORT_TURN = 0.0002
+SHORT_TURN = 0.00005
 """A write needs the interpreter for a moment at each statement, and would otherwise wait 5 ms each time."""
 
 
