@@ -56,7 +56,7 @@ def own_server():
 
 
 def pytest_terminal_summary(terminalreporter):
-    """The rows of the table in docs/faults.md."""
+    """The rows of the table in docs/operations.md."""
     reports = terminalreporter.stats.get("passed", [])
     cases = {r.nodeid.partition("[")[2][:-1]: k for r in reports if (k := dict(r.user_properties).get("kills"))}
     total = sum(map(Counter, cases.values()), Counter())

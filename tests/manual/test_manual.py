@@ -23,7 +23,7 @@ from support import action, call, dividend, future, series, standing, terms
 
 ROOT = Path(__file__).parents[2]
 PAGES = {page.stem: page for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]}
-WITH_TESTS_OF_THEIR_OWN = {"operations", "relay", "benchmark", "CONTRIBUTING"}
+WITH_TESTS_OF_THEIR_OWN = {"operations", "benchmark", "CONTRIBUTING"}
 RUNS_THE_TESTS = re.compile(r"^(pip install|pytest)")
 ENDLESS = re.compile(r"--follow|\.subscribe\(")
 
@@ -73,7 +73,7 @@ def test_a_page_s_examples_run_and_print_what_it_shows(run, page):
         if language == "console":
             command, _, shown = code.removeprefix("$ ").partition("\n")
             assert re.fullmatch("(?s:.*)".join(map(re.escape, shown.split("...\n"))), run("sh", command))
-        else:
+        elif "--nats" not in code:  # the relay has a test of its own, with a broker
             run(language, code.replace("8000", port))
 
 
@@ -81,7 +81,7 @@ def test_the_relay_s_example_publishes_the_whole_log(run, tmp_path):
     broker = Broker(tmp_path)
     broker.start()
     try:
-        printed = run("sh", block("relay", "sh").replace("nats://localhost:4222", broker.url))
+        printed = run("sh", blocks("subscriptions", "sh")[-1][1].replace("nats://localhost:4222", broker.url))
     finally:
         broker.stop()
 
