@@ -15,11 +15,12 @@ ROLES: tuple[Role, ...] = get_args(Role)
 
 
 class Identity(Struct, frozen=True):
-    """`token` is the id of the token that proved the name. Without one, the name is only claimed."""
+    """Who is acting."""
 
     name: str
     role: Role
     token: str | None = None
+    """The id of the token that proved the name. Without one, the name is only claimed."""
 
     def may(self, role: Role) -> bool:
         return ROLES.index(self.role) >= ROLES.index(role)

@@ -100,6 +100,7 @@ class ProductDetails(Struct, frozen=True, omit_defaults=True):
     isin: str | None = None
     currency: str | None = None
     standard_size: Decimal | None = None
+    """Shares for one new contract."""
     strike_decimals: int | None = None
     price_decimals: int | None = None
     name: str | None = None

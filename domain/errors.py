@@ -4,7 +4,10 @@ from collections.abc import Sequence
 
 
 class Refusal(Exception):
-    """What is wrong (`cause`), what to do about it (`remedy`), and where it stands."""
+    """The base of every error that exday raises on purpose.
+
+    `cause` says what is wrong, and `remedy` what to do. `file` and `line` say where, or are None.
+    """
 
     def __init__(self, cause: str, remedy: str = "", *, file: str | None = None, line: int | None = None) -> None:
         super().__init__(cause)
@@ -24,7 +27,7 @@ class BadInput(Refusal):
 
 
 class BadRows(BadInput):
-    """Several faults of one file, reported together."""
+    """Several faults of one file. `problems` has the first 200, each a `Refusal`, and `total` counts them all."""
 
     SHOWN = 200
 

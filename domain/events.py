@@ -517,7 +517,9 @@ class Input(Struct, frozen=True):
     name: str
     value: str
     origin: str
+    """The file that gave it, or how else it came."""
     sha256: str | None = None
+    """That of the file."""
 
 
 class Share(Struct, frozen=True):
@@ -544,6 +546,8 @@ class FactorFixed(ActionEvent, frozen=True, omit_defaults=True):
 
 
 class Skipped(Struct, frozen=True):
+    """A product that an action does not adjust, and why."""
+
     product: str
     reason: str
 

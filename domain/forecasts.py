@@ -17,17 +17,19 @@ Lack = Literal[
 
 
 class Lacking(Struct, frozen=True):
-    """An input that a figure waits for. `subject` is an ISIN, a product or an action, and `series` are ids."""
+    """An input that a figure of a forecast waits for."""
 
     name: Lack
     subject: str
+    """An ISIN, a product or an action."""
     cause: str
     remedy: str
     series: tuple[str, ...] = ()
+    """The ids of the series that need it."""
 
 
 class StandardContract(Struct, kw_only=True):
-    """What becomes of one contract of a product's standard size. `new_size` is None for want of R, or if closed out."""
+    """What becomes of one contract of a product's standard size."""
 
     product: str
     type: ProductType | None
@@ -35,55 +37,60 @@ class StandardContract(Struct, kw_only=True):
     r: Decimal | None
     size: Decimal
     new_size: Decimal | None
+    """In shares. None while R is not known, or if the contract is closed out."""
     size_is_assumed: bool
+    """Whether exday had to assume the standard size."""
 
 
 class Total(Struct, frozen=True):
-    """Cash in one currency, of one account or of all. It is None if that of one holding is."""
+    """Cash in one currency, of one account or of all."""
 
     account: str | None
+    """None for all accounts together."""
     currency: str | None
     cash: Decimal | None
+    """A positive amount is received. None if that of one holding is not known."""
 
 
 class Scenario(Struct, kw_only=True):
-    """R and the cash at another close of one share, with the series' prices as they are.
-
-    Where R rests on another `price` than the close, such as `vwap_ex`, `close` is that one.
-    """
+    """R and the cash at another close of one share, with the series' prices as they are."""
 
     isin: str
     price: str
+    """The price that moves: `close`, or another on which R rests, such as `vwap_ex`."""
     close: Decimal
+    """The value of that price."""
     r: Decimal | None
     totals: list[Total]
+    """The cash by currency."""
     accounts: list[Total]
+    """The cash by account and currency."""
 
 
 class Side(Scenario, kw_only=True):
-    """One side of a flip, with the cash of just the series that it is about."""
+    """One side of a `Flip`, with the cash of just the series that it is about."""
 
     exact_size: Decimal
+    """The new size in shares, before it is rounded."""
     size: Decimal
+    """The new size in whole shares."""
 
 
 class Edge(Struct):
-    """The `last` close that gives the forecast's size, and the `first` that does not, one tick further.
-
-    `move` is from the forecast's close to the `first`.
-    """
+    """Where the rounded size changes, in one direction."""
 
     move: Decimal
+    """From the forecast's close to the `first`, in the share's currency."""
     percent: Decimal
+    """The same in per cent."""
     last: Side
+    """The last close that gives the forecast's size."""
     first: Side
+    """The first close that does not, one tick further."""
 
 
 class Flip(Struct, kw_only=True):
-    """How far the close can go `down` and `up` before options of one `size` get another than `new_size`.
-
-    None is: no close does that. Where R rests on another `price` than the close, such as `vwap_ex`, that one moves.
-    """
+    """How far the close can move before options of one `size` get another size than `new_size`."""
 
     product: str
     isin: str
@@ -91,30 +98,42 @@ class Flip(Struct, kw_only=True):
     size: Decimal
     new_size: Decimal
     price: str
+    """The price that moves: `close`, or another on which R rests, such as `vwap_ex`."""
     close: Decimal
+    """The value of that price in the forecast."""
     tick: Decimal
+    """The step in which it moves."""
     down: Edge | None
+    """None if no lower close changes the size."""
     up: Edge | None
+    """None if no higher close changes the size."""
 
 
 class Forecast(Result, kw_only=True):
-    """An estimate of an open action's result. Its `status` is `forecast`, and it has no `digest` to be approved by.
+    """An estimate of an open action's result. Its `status` is `forecast`, and it has no `digest`.
 
-    `factors`, `series` and `cash` have what can be worked out. `bookings` have every holding that is touched, with
-    None for what cannot, and `lacking` says why. `price_dates` are by product, and by ISIN for a close; `price_date` is
-    the oldest. `book_date` is that of the oldest holding, or of the latest book if none is touched. `follows` are the
-    open actions that it starts from, and `orders` those that will be deleted.
+    `factors`, `series` and `cash` have what can be worked out. `bookings` have every holding that is touched, with None
+    for each figure that cannot, and `lacking` says why.
     """
 
     estimate: bool = True
+    """Always true."""
     price_date: date | None
+    """The oldest of `price_dates`."""
     price_dates: dict[str, date]
+    """The days of the prices that it used: by product, and by ISIN for a close."""
     book_date: date | None
+    """The day of the oldest holding, or of the latest book if no holding is touched."""
     follows: list[str]
+    """The ids of the earlier open actions that it starts from."""
     lacking: list[Lacking]
     standard_contracts: list[StandardContract]
     totals: list[Total]
+    """The cash by currency."""
     accounts: list[Total]
+    """The cash by account and currency."""
     orders: list[Order]
+    """Your working orders that will be deleted."""
     flips: list[Flip]
     scenarios: list[Scenario]
+    """One for each close in `at`."""

@@ -201,6 +201,8 @@ class OpenInterestFile(Struct, kw_only=True):
 
 
 class Order(Struct, frozen=True):
+    """One of the user's working orders."""
+
     order_id: str
     product: str
     account: str | None = None

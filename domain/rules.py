@@ -51,7 +51,9 @@ class Method(Struct, frozen=True, kw_only=True):
     """
 
     treatment: Treatment
+    """By R; to whole shares alone; a tracking future's price alone; the deliverable alone; or closed out."""
     rulebook: Rulebook
+    """Whether an option's new size has 4 decimals, or is rounded to whole shares."""
     isin: str
     currency: str
     r: Decimal = ONE

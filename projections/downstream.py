@@ -19,15 +19,20 @@ POSITIONS = "exday_positions"
 
 
 class Projection(ABC):
-    """Each command's events are applied in one transaction, which also moves the position.
+    """The base class for tables that you keep from exday's events, in a database of your own.
 
-    Set `name` and, if need be, the filters; write `setup` and `apply`; call `run` or `catch_up`.
+    Set `name` and any filters, write `setup` and `apply`, and call `run` or `catch_up`. Each command's events are
+    applied in one transaction, which also moves the position.
     """
 
     name: ClassVar[str]
+    """It identifies the projection in `exday status`, and in your table `exday_positions`."""
     types: ClassVar[Names] = None
+    """Only these event types. Each filter is one name or several."""
     products: ClassVar[Names] = None
+    """Only the events of these products."""
     actions: ClassVar[Names] = None
+    """Only the events that name these actions."""
 
     def __init__(self, store: str | os.PathLike[str], database: str | os.PathLike[str]) -> None:
         """`store` is exday's, and `database` the projection's own. Each is a file or a postgresql:// URL."""
@@ -41,14 +46,14 @@ class Projection(ABC):
 
     @abstractmethod
     def apply(self, event: LoggedEvent) -> None:
-        """Change the rows. An exception undoes the whole command and stops the projection."""
+        """Change your rows for one `event`. An exception undoes the whole command and stops the projection."""
 
     def execute(self, sql: str, *parameters: object) -> list[Row]:
-        """For `setup` and `apply`: one statement in the open transaction, with `?` for parameters."""
+        """Run `sql` in the transaction of `setup` or `apply`, with `?` for `parameters`, and return its rows."""
         return self._own.execute(sql, *parameters)
 
     def catch_up(self) -> int:
-        """Take what the log holds now, and answer with the position."""
+        """Apply what the log holds now, and return the position."""
         self._work(forever=False)
         return self.position
 

@@ -14,14 +14,17 @@ DOWNSTREAM = "projection:"
 
 
 class Status(Struct):
-    """`lag` counts the events after `position`. A consumer's figures are those that it sent at `reported_at`."""
+    """How far one reader of the log is."""
 
     name: str
     kind: Literal["built-in", "downstream", "relay"]
     position: int
+    """The last event that it has taken."""
     lag: int
+    """The number of events after that."""
     error: str | None = None
     reported_at: datetime | None = None
+    """When a relay or a downstream projection sent these figures."""
 
 
 def select(database: Database) -> list[Status]:

@@ -28,15 +28,18 @@ class Filters(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Command:
-    """A committed command, from position `first` to `position`. `events()` reads its events page by page."""
+    """A stored command, as `subscribe` yields it."""
 
     first: int
+    """The position of its first event."""
     position: int
+    """That of its last event. Keep it, and resume `after` it."""
     id: str
     name: str
     actor: str
     recorded_at: datetime
     events: Callable[[], Iterator[LoggedEvent]] = field(repr=False, compare=False)
+    """Call it for the command's events that fit the filters. It reads them page by page."""
 
 
 def _names(given: Names) -> list[str]:

@@ -1,4 +1,24 @@
-"""Corporate action adjustments for Eurex equity options and futures, event-sourced."""
+"""Corporate action adjustments for Eurex equity options and futures, event-sourced.
+
+This adjusts a book for a special dividend, with a notice and a book that come with a clone. The prices are
+illustrative:
+
+```python
+from exday import Exday, Refusal
+
+with Exday("python.db") as store:
+    store.load("examples/book.csv", date="2026-03-25")
+    action = store.announce("service/demo/notices/handelsbanken-2026.txt")
+    try:
+        result = store.adjust(action.id, close="142.35")
+    except Refusal as refusal:
+        raise SystemExit(f"{refusal.cause} {refusal.remedy}")
+
+    print(result.factors)  # {'SE0007100599': Decimal('0.92928917')}
+    for row in result.bookings:
+        print(row.account, row.product, row.before.size, row.after.size, row.cash, row.currency)
+```
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

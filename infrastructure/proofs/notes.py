@@ -11,10 +11,11 @@ ED25519 = b"\1"
 
 
 class SignedNote(Struct):
-    """`verifier_key` is the public key, in the form in which those tools are given it."""
+    """A checkpoint for transparency tools."""
 
     text: str
     verifier_key: str
+    """The public key, in the form in which those tools are given it."""
 
 
 def sign_note(first_leaf: bytes, size: int, root: bytes, key_file: str | None) -> SignedNote:

@@ -11,9 +11,10 @@ from exday.infrastructure.readers import limits
 
 
 class File(Struct, frozen=True):
-    """`name` is for messages and the record only: a file is known by its content."""
+    """A file that you have in memory, to give wherever a path is taken: `File("book.csv", data)`."""
 
     name: str
+    """It serves only for messages and the record. exday knows a file by its content."""
     content: bytes
 
     def document(self) -> Document:

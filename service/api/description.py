@@ -10,6 +10,9 @@ from fastapi.routing import APIRoute
 
 from exday.api import problems
 from exday.api.routing import ANSWERS, KEY_LENGTH, ApiRoute
+from exday.domain import access, forecasts, views
+from exday.infrastructure.docstrings import field_docstrings
+from exday.projections import status
 
 ABOUT = (
     "Corporate action adjustments for Eurex equity options and futures. Decimals are strings. `x-role` is the least "
@@ -29,6 +32,7 @@ def describe(routers: list[APIRouter]) -> dict[str, Any]:
     (problem, *answers), schemas = msgspec.json.schema_components(
         [problems.ProblemDetails, *ANSWERS], ref_template="#/components/schemas/{name}"
     )
+    _explain_fields(schemas)
     components = document["components"]
     for unused in "HTTPValidationError", "ValidationError":
         del components["schemas"][unused]
@@ -49,3 +53,13 @@ def describe(routers: list[APIRouter]) -> dict[str, Any]:
         if method == "post":
             operation.setdefault("parameters", []).append(KEY)
     return document
+
+
+def _explain_fields(schemas: dict[str, Any]) -> None:
+    """msgspec takes a class's docstring, but not those of its fields."""
+    kinds = {name: kind for module in (access, forecasts, status, views) for name, kind in vars(module).items()}
+    for name in schemas.keys() & kinds.keys():
+        for owner in (owner for owner in kinds[name].__mro__ if owner.__module__.startswith("exday.")):
+            for field, text in field_docstrings(owner).items():
+                if text:
+                    schemas[name]["properties"][field].setdefault("description", text)

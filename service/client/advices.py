@@ -26,10 +26,10 @@ class Advices(Forecasts):
     def advice(
         self, action: str, output: str | os.PathLike[str] | None = None, **options: Unpack[AdviceOptions]
     ) -> list["Advice"]:
-        """One printable page for each account that an action touches, with its `account`, `file` and `html`.
+        """Return a printable letter for each account that an action touches.
 
-        With `output`, they are written to that folder, in place of the action's earlier ones. The options are those
-        of `advice_batch`.
+        With `output`, they are also written to that folder, in place of the action's earlier letters. The `options` are
+        the keywords of `advice_batch`.
         """
         batch = self.advice_batch(action, **options)
         return batch.advices if output is None else batch.write(Path(output)).advices
@@ -47,11 +47,15 @@ class Advices(Forecasts):
         known_at: Moment | None = None,
         **prices: Unpack[GivenPrices],
     ) -> "Batch":
-        """An action's `advices`, with the `warnings` for whoever sends them. It stores nothing.
+        """Return an action's letters together with the warnings for whoever sends them. It writes nothing.
 
-        `language` is `en` or `de`. `firm` is the sender's name and `template` a Jinja template; their defaults are
-        $EXDAY_FIRM and $EXDAY_ADVICE_TEMPLATE. `since` is the time or position of the last advice, by default just
-        before the last correction. An open action gets pre-advices, from a forecast at the `prices`.
+        An action that is not applied yet gets pre-advices, from a forecast at the `prices`.
+
+        - `language`: `en` (the default) or `de`.
+        - `firm`: the sender's name. The default is `$EXDAY_FIRM`.
+        - `template`: a Jinja template of your own. The default is `$EXDAY_ADVICE_TEMPLATE`.
+        - `since`: the time or position of the last advice, so that a letter can show what has changed. The default is
+          just before the last correction.
         """
         from exday.infrastructure.writers.advices.batch import Stationery
         from exday.usecases import advising

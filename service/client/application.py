@@ -25,18 +25,26 @@ RETRY_SECONDS = 1
 
 
 class Application(StoreApplication, Leader[str]):
-    """It reads the store that `EXDAY_DB` names, in `env` or else in the environment, and never writes to it."""
+    """An exday store as an application of the eventsourcing library, for its repository, followers and runners.
+
+    It only reads: `save` is refused. `repository.get` takes a series' id, `product:CODE` or `action:ID`, and
+    `notification_log` has the events.
+    """
 
     name = "Exday"
     log_section_size = 10_000
 
     def __init__(self, env: EnvType | None = None) -> None:
+        """Open the store that `EXDAY_DB` names in the mapping `env`, or else in the environment, or `exday.db`."""
         location = self.construct_env(self.name, env).get("EXDAY_DB") or DEFAULT
         self._prompting = RLock()
         super().__init__(Recorder(connect(os.fspath(location))), env)
 
     def lead(self, follower: RecordingEventReceiver[str]) -> None:
-        """Commands run elsewhere, so a thread watches the log and prompts the followers until this is closed."""
+        """Prompt this `follower` whenever the log grows. A runner calls it for you.
+
+        Commands run elsewhere, so a thread watches the log until the application is closed.
+        """
         with self._prompting:
             for each in self._followers_behind(follower):
                 each.mappers[self.name] = self.mapper  # `follow` gave it one of its own kind, which cannot read exday
@@ -53,7 +61,7 @@ class Application(StoreApplication, Leader[str]):
         return [follower] if isinstance(follower, Follower) else []
 
     def prompt_followers(self) -> None:
-        """Tell them of the log's last event, if it is new. They pull what they lack before it."""
+        """Tell the followers of the log's last event now, if it is new. They pull what they lack before it."""
         with self._prompting:
             end = self.recorder.max_notification_id()
             if end and end != self.previous_max_notification_id:
@@ -83,6 +91,7 @@ class Application(StoreApplication, Leader[str]):
                     reported = repr(error)
 
     def close(self) -> None:
+        """Stop watching the log, and close the connection."""
         super().close()
         with self._prompting:
             self.recorder.close()

@@ -42,10 +42,11 @@ class Bookings(Store):
         as_of: Day | None = None,
         known_at: Moment | None = None,
     ) -> list[views.Booking] | list[views.Leg]:
-        """The bookings that stand: one for each account and holding under an action.
+        """List the bookings that stand: one for each account and holding under an action.
 
-        With `after`, all that was booked or reversed since that position of the log, in order: start from 0, and go on
-        from the last row's `position`. With `legs`, each comes as the contracts that close and those that open.
+        With `after`, it lists all that was booked or reversed since that position, in order. Start from 0, and next
+        time give the last row's `position`. With `legs`, each booking comes as the contracts that close and those that
+        open.
         """
         from exday.domain.bookings import legs_of
         from exday.projections import bookings

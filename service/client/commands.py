@@ -29,7 +29,16 @@ class Commands(Store):
         columns: Columns | None = None,
         dry_run: bool = False,
     ) -> list[views.Loaded]:
-        """Record market, product, position, open interest, order and fair value files, in any order."""
+        """Record files of series and prices, products, positions, open interest, orders or fair values.
+
+        They may come in any order, and each is known by its content. It returns one report for each file.
+
+        - `date`: the business date of rows that have none.
+        - `account`: the account of positions that have none.
+        - `partial`: replace the accounts' holdings only in the products that the file names, and not in all.
+        - `keys`: `"old"` or `"new"`. It says whether a key that fits two series is from before an adjustment or after.
+        - `columns`: your own headings for exday's columns, as `{"account": "Mappe"}` or `"account=Mappe,net=Bestand"`.
+        """
         from exday.usecases import loading
 
         options = loading.Options(_day(date), account, partial, keys)
@@ -45,9 +54,9 @@ class Commands(Store):
         isin: Isins | None = None,
         ex_date: Day | None = None,
     ) -> views.Action:
-        """Record a notice or action file. `original` is the notice that an action file was written from, to be kept.
+        """Record a notice or action file, and return the action. No figure changes until it is applied.
 
-        `isin` and `ex_date` are for a page that does not state them, here and wherever a notice is given.
+        `original` is the notice that an action file was written from. It is kept as evidence.
         """
         from exday.usecases.actions import announcement
 
@@ -65,7 +74,7 @@ class Commands(Store):
         isin: Isins | None = None,
         ex_date: Day | None = None,
     ) -> views.Action:
-        """Replace the notice, or the cum day, of an action that is not applied yet."""
+        """Replace the notice of an action that is not applied yet with `file`, or move its cum day."""
         from exday.usecases.actions import announcement
 
         day = _day(cum_day)
@@ -83,7 +92,7 @@ class Commands(Store):
         return announcement.read(opened(file), cum_day, None, *supplied(isin, ex_date)) if file else None
 
     def cancel(self, action: str, *, reason: str = "") -> views.Action:
-        """Call off an action that is not applied yet."""
+        """Call off an action that is not applied yet. For an applied one, use `correct` with `withdraw`."""
         from exday.usecases.actions import announcement
 
         return self._revise("cancel", lambda work: announcement.cancel(work, work.find(action), reason))
@@ -109,9 +118,10 @@ class Commands(Store):
         expect: str | None = None,
         **prices: Unpack[GivenPrices],
     ) -> views.Result:
-        """Apply an announced action to all its series; under four eyes, propose that.
+        """Apply an announced action to all its series, and return the new figures and the cash.
 
-        With `expect`, the `digest` of a dry run, it is refused if anything has changed since.
+        Without `close`, it takes the close in the cum day's loaded files. Under four eyes it only proposes the change,
+        and the result's `status` is `proposed`.
         """
         from exday.usecases.access import requests
 
@@ -141,7 +151,10 @@ class Commands(Store):
         dry_run: bool = False,
         **prices: Unpack[GivenPrices],
     ) -> views.Result:
-        """`load`, `announce` and `adjust` in one transaction. One of the files is the notice."""
+        """Do `load`, `announce` and `adjust` for one action, in one transaction. One of the `files` is the notice.
+
+        `date`, `account`, `partial`, `keys` and `columns` are those of `load`.
+        """
         from exday.usecases import loading
         from exday.usecases.actions import run
 
@@ -170,7 +183,12 @@ class Commands(Store):
         expect: str | None = None,
         **prices: Unpack[GivenPrices],
     ) -> views.Result:
-        """Make an applied action again, from the state before it, or `withdraw` it. Prices not given stay."""
+        """Make an applied action again from the state before it, with other prices or with a new notice in `file`.
+
+        It reverses the old cash, books the new, and makes any later actions on those series again. It reuses the prices
+        that you gave before; if the cum day moves, give them again. With `withdraw`, it only reverses the action. Under
+        four eyes it only proposes the change.
+        """
         from exday.usecases.access import requests
 
         filed = self._new_notice(file, None, isin, ex_date)
@@ -184,13 +202,16 @@ class Commands(Store):
         return result
 
     def convert_sizes(self, ex_date: Day, *, dry_run: bool = False) -> views.Result:
-        """Round all fractional option sizes to whole shares, with the equalisation payment."""
+        """Round all fractional option sizes to whole shares from `ex_date` on, and book the equalisation payments."""
         from exday.usecases.actions import run
 
         return self._command("convert-sizes", lambda work: run.convert_sizes(work, to_day(ex_date)), dry_run)
 
     def successor(self, *products: str, code: str, on: Day) -> list[views.Series]:
-        """Record the circular that names the successor of adjusted futures, and answer with its series."""
+        """Record the circular that names the successor of the adjusted futures `products`, and return its series.
+
+        `code` is the successor's product code, and `on` its first trading day.
+        """
         from exday.usecases.actions import successor
 
         return self._command("successor", lambda work: successor.introduce(work, products, code, to_day(on)))
@@ -198,9 +219,10 @@ class Commands(Store):
     def close_day(
         self, day: Day, *, dry_run: bool = False, expect: str | None = None, confirm: str | Sequence[str] = ()
     ) -> views.DayClosed:
-        """The evening job: apply what is due, book variation margin, expire, delist, and list what waits.
+        """Run the evening job for `day`, and return what it did and what still waits.
 
-        `confirm` names the actions that are held back on a doubt, and whose inputs are right after all.
+        It applies the actions that are due, books variation margin, and delists what has expired or has no open
+        interest left. `confirm` names actions that were held back on a doubt, and whose inputs are right after all.
         """
         from exday.usecases.evening.close_day import close_day
 
@@ -208,7 +230,10 @@ class Commands(Store):
         return self._command("close-day", lambda work: close_day(work, to_day(day), expect, actions), dry_run)
 
     def accept(self, break_id: str, *, note: str, adopt: bool = False) -> views.Break:
-        """Clear a break with a note. With `adopt` the series take the file's figures, which four eyes cover."""
+        """Clear the break `break_id`, and keep exday's figures. `note` says why.
+
+        With `adopt`, the series take the file's figures instead. Under four eyes that is only proposed.
+        """
         from exday.usecases.access import approval, requests
         from exday.usecases.evening import breaks
 
@@ -222,7 +247,7 @@ class Commands(Store):
         return self._command("accept", decide)
 
     def undo(self, command: str, *, reason: str, dry_run: bool = False, expect: str | None = None) -> views.Undone:
-        """Take back what a command stated, and decide again without it. `command` is an id from `commands`.
+        """Take back what a command stated, and return what changes without it. `command` is an id from `commands`.
 
         Under four eyes, an undo that changes an applied action, its margin or adopted figures is only proposed.
         """

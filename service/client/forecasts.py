@@ -53,9 +53,10 @@ class Forecasts(Store):
     def forecast(self, what: FileLike, /, *more: FileLike, **options: Unpack[ForecastOptions]) -> "Forecast": ...
 
     def forecast(self, /, *what: FileLike, action: str | None = None, **options: Any) -> "Forecast | list[Forecast]":
-        """What one action would do, on what is known now; with no argument, a list for all that are open.
+        """Estimate what one action will do, from what is known now. It stores nothing, and makes no store.
 
-        It stores nothing and makes no store. The arguments are those of `forecasts`.
+        With neither `what` nor `action`, it returns a list for all open actions. These and the `options` are the
+        arguments of `forecasts`.
         """
         found = self.forecasts(*what, action=action, **options)
         if not (what or action):
@@ -83,12 +84,13 @@ class Forecasts(Store):
         known_at: Moment | None = None,
         **prices: Unpack[GivenPrices],
     ) -> "list[Forecast]":
-        """A forecast for each action that is named or whose notice is given, or else for all that are open.
+        """Return a forecast for each action that is named or whose notice is given, or else for all open actions.
 
-        `what` are stored actions, notices, and files of prices and positions, which count beside the store.
-        `action` is never taken for a file, so it is the place for text from a stranger.
-        `at` are other closes at which to give the cash, such as `["140", "-5%", "+5%"]`.
-        `account` limits the answer to that account, and is that of a file's rows that have none.
+        - `what`: stored actions, notices, and files of prices and positions. The files count beside what is stored.
+        - `action`: a stored action. It is never taken for a file, so pass text from a stranger here.
+        - `at`: other closes at which to give the cash, such as `["140", "-5%", "+5%"]`.
+        - `account`: only that account. It is also the account of a file's rows that have none.
+        - `date`, `partial`, `keys`, `columns`: as for `load`.
         """
         from exday.usecases import loading
         from exday.usecases.forecasting import forecast, given

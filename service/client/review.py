@@ -29,7 +29,11 @@ class Review(Store):
         as_of: Day | None = None,
         known_at: Moment | None = None,
     ) -> Iterator[views.LoggedEvent]:
-        """The events that meet all that is given. `since` and `until` bound the time of recording."""
+        """Yield the events that fit all that you give, oldest first.
+
+        `actor` is who recorded them, and `type` an event's type. `since` and `until` bound the time of recording. An
+        account's events are those that name it, and the adjustments of series that it held.
+        """
         from exday.projections import audit
         from exday.projections.subscriptions import Selection
 
@@ -47,14 +51,18 @@ class Review(Store):
         known_from: Moment | None = None,
         known_to: Moment | None = None,
     ) -> list[views.Changed]:
-        """What differs in series, positions and cash between two dates, two moments of knowledge, or both."""
+        """List the figures of series, positions and cash that differ between two states.
+
+        `from_day` and `to_day` are business dates, like `as_of`. `known_from` and `known_to` are times or positions,
+        like `known_at`. Each defaults to the latest.
+        """
         from exday.usecases.review import comparison
 
         before, after = self.reader(from_day, known_from), self.reader(to_day, known_to)
         return comparison.diff(before, after, product and product.upper(), account)
 
     def rebuild(self) -> int:
-        """Make the projections anew from the log, and answer with the number of events."""
+        """Make the tables that queries read anew from the log, and return the number of events. It needs an admin."""
         from exday.usecases.review import replaying
 
         self.whoami().require("admin")
@@ -69,13 +77,17 @@ class Review(Store):
         proof: FileLike | None = None,
         since: FileLike | None = None,
     ) -> views.Verification:
-        """Check the store, or else an evidence pack. `public_key` pins the signer, by key or fingerprint.
+        """Check the store, or an evidence pack. A fault raises nothing: read the answer's `ok` and `problems`.
 
-        With both `pack` and `checkpoint`, each is a pack or a checkpoint, and the first must continue the second's
-        history. That needs no store. `proof` holds the consistency proof, if the first does not.
+        - With no argument, it checks the whole store.
+        - With `checkpoint`, it also checks that the log still begins with the signed events.
+        - With `since`, a checkpoint or pack, it checks only the later events, at a cost that does not grow with the
+          store. The answer's `not_checked` says what that leaves out.
+        - With `pack`, it checks that pack, and needs no store.
+        - With `pack` and `checkpoint`, each a pack or a checkpoint, the first must continue the second's history. That
+          needs no store either. `proof` is the file with the consistency proof, if the first has none.
 
-        With `since`, a checkpoint or pack, only the events after it are checked, at a cost that does not grow with the
-        store. The answer's `not_checked` says what that leaves out, and `last_verification` stays as it was.
+        `public_key` is the key, or the fingerprint, that must have signed the files.
         """
         from exday.infrastructure.proofs.files import read_checkpoint
         from exday.usecases.review import history_check, pack_check, verifying
@@ -102,16 +114,19 @@ class Review(Store):
         return report
 
     def last_verification(self) -> views.LastVerification | None:
-        """What the last `verify` of the whole store found."""
+        """Return what the last `verify` of the whole store found, or None if there was none."""
         return verifications.last(self._database)
 
     def checkpoint(
         self, *, key: str | None = None, since: FileLike | int | None = None, until: FileLike | int | None = None
     ) -> views.Checkpoint:
-        """Sign the log's size and root. `key` is the key's file, which is made on first use.
+        """Sign the log's size and root, so that a later `verify` can show that nothing was rewritten.
 
-        With `since`, it also proves that the log begins with that older one. With `until`, the proof ends there and
-        not at the log's end. Each is a checkpoint, a pack or a size.
+        `key` is the signing key's file, which is made on first use. The default is `$EXDAY_KEY`, or else
+        `exday/signing-key.pem` under `$XDG_CONFIG_HOME` (`~/.config`).
+
+        With `since`, it also proves that the log begins with that older one. With `until`, the proof ends there and not
+        at the log's end. Each is a checkpoint, a pack or a size.
         """
         from exday.usecases.review import checkpoints
 
@@ -123,13 +138,13 @@ class Review(Store):
         return checkpoints.checkpoint(self.reader(), key)
 
     def checkpoint_note(self, *, key: str | None = None) -> "SignedNote":
-        """The checkpoint as a C2SP signed note, with the same key."""
+        """Return the checkpoint as a C2SP signed note, for transparency tools. `key` is that of `checkpoint`."""
         from exday.usecases.review import checkpoints
 
         return checkpoints.note(self.reader(), key)
 
     def evidence(self, action: str, *, key: str | None = None) -> bytes:
-        """An action's evidence pack, as a zip."""
+        """Return an action's evidence pack as the bytes of a zip file. `key` is that of `checkpoint`."""
         from exday.usecases.review import evidence
 
         return evidence.pack(self.reader(), action, key)

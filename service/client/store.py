@@ -28,6 +28,15 @@ class Store:
         read_db: str | None = None,
         token: str | None = None,
     ) -> None:
+        """Open a store. The first command that writes creates it.
+
+        - `db`: a SQLite file or a PostgreSQL URL. The default is `$EXDAY_DB`, or else `exday.db`.
+        - `token`: commands are recorded under its name, and held to its role. The default is `$EXDAY_TOKEN`, unless you
+          give an `actor`.
+        - `actor`: the name to record without a token. The default is `$EXDAY_ACTOR`, or else the login.
+        - `read_db`: a replica for the queries. The default is `$EXDAY_READ_DB`, unless you give `db`.
+        - `progress`: a function that long work calls with what it is doing, how much is done, and the total.
+        """
         self._database = connect(os.fspath(db or os.environ.get("EXDAY_DB") or DEFAULT))
         replica = read_db or (None if db else os.environ.get("EXDAY_READ_DB"))
         self._replica = connect(os.fspath(replica)) if replica else None
@@ -43,6 +52,7 @@ class Store:
         """Whether the last query or command met a store with nothing in it, as a mistyped name gives."""
 
     def close(self) -> None:
+        """Close the connections. The end of a `with` block does that too."""
         self._database.close()
         if self._replica:
             self._replica.close()
@@ -54,7 +64,10 @@ class Store:
         self.close()
 
     def whoami(self) -> Identity:
-        """The token's holder. Without a token, the actor is taken at their word, and may do all but pass four eyes."""
+        """Return who is acting: the token's holder, or else the actor.
+
+        An actor without a token is taken at their word, and may do everything but get past four eyes.
+        """
         if self._identity is None and self._token is not None:
             from exday.usecases.access import sign_in
 
@@ -65,7 +78,10 @@ class Store:
         return Identity(self._actor or _user(), "admin")
 
     def act_for(self, identity: Identity, once: "Once | None" = None, seen: int = 0) -> None:
-        """For a server that has authenticated a request. Its queries see the log at least up to position `seen`."""
+        """Act as `identity` from now on, in a server that has authenticated a request.
+
+        Queries see the log at least up to the position `seen`. `once` stores the answer under an idempotency key.
+        """
         self._identity, self._once, self._written = identity, once, seen
 
     def _command(self, name: str, decide: Callable[["Work"], T], dry_run: bool = False, role: Role = "operator") -> T:
@@ -85,14 +101,15 @@ class Store:
         return answer
 
     def require_position(self, after: int) -> None:
-        """Refuse one beyond the log's end. That is the primary's, since a replica may only be behind."""
+        """Raise a `Refusal` if `after` is beyond the log's end. It asks the primary, since a replica may be behind."""
         if after:
             require_within(Reader.at(self._database).position, after)
 
     def reader(self, as_of: Day | None = None, known_at: Moment | None = None) -> Reader:
-        """A point of view for several queries: `reader().position` is the log's end.
+        """Return a fixed view of the store. Its `position` is the log's end, or where `known_at` falls in the log.
 
-        It is on the replica, unless that has not yet seen this instance's own commands or the moment asked for.
+        Give that position to several queries as `known_at`, and they agree whatever is written meanwhile. The view is
+        on the replica, unless that has not yet seen this instance's own commands or the moment asked for.
         """
         database, known_at = self._database, to_moment(known_at)
         if self._replica and known_at is None and Reader.at(self._replica).position >= self._written:

@@ -25,6 +25,13 @@ def test_every_command_has_a_route_but_those_that_start_a_process(demo):
     assert {"token-create", "token-list", "token-revoke"} <= operations
 
 
+def test_the_description_explains_an_answer_s_fields_also_inherited_ones(demo):
+    schemas = demo.get("/openapi.json").json()["components"]["schemas"]
+
+    assert "receives a positive amount" in schemas["Cash"]["properties"]["amount"]["description"]
+    assert schemas["Forecast"]["properties"]["factors"]["description"] == "R by ISIN."
+
+
 def test_an_evening_from_upload_to_reconciliation(door, store):
     door.use("operator")
     assert door.ok("POST", "/v1/notice", files=door.files(FILES[2], name="file"))["status"] == "read"

@@ -15,9 +15,10 @@ from exday.infrastructure.store.mapper import STAMPED, Placed, Stamp, encode, re
 
 
 class Mapper(persistence.Mapper[Any]):
-    """A follower reads its leaders with the class of its own mapper, so other events are left to the library.
+    """The mapper for a follower that pulls from an `Application` by itself: set its `MAPPER_TOPIC` to `exday:Mapper`.
 
-    A cipher and a compressor apply only to those.
+    A follower reads its leaders with the class of its own mapper, so this one leaves all other events to the library. A
+    cipher and a compressor apply only to those.
     """
 
     def to_domain_event(self, stored_event: StoredEvent) -> DomainEventProtocol[Any]:

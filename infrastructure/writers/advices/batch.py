@@ -15,16 +15,16 @@ NO_FIRM = "The advices name no sender. Give your firm's name with --firm, or in 
 
 
 class Batch(Struct, kw_only=True):
-    """The pages of all accounts, or of one `account`. `position` is that of their figures in the log.
-
-    `since` is that of the figures which they replace, if any.
-    """
+    """An action's letters, of all accounts or of one `account`."""
 
     action: str
     account: str | None
     pre_advice: bool
+    """Whether they rest on a forecast."""
     position: int
+    """The place of their figures in the log. Give it as `since` next time."""
     since: int | None
+    """That of the figures which they replace, if any."""
     advices: list[files.Advice]
     warnings: list[str]
 
