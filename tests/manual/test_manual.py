@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import signal
 import sqlite3
 import subprocess
@@ -22,10 +23,11 @@ from servers import Broker, PostgresServer, Service, free_port
 from support import action, call, dividend, future, series, standing, terms
 
 ROOT = Path(__file__).parents[2]
-PAGES = {page.stem: page for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]}
-WITH_TESTS_OF_THEIR_OWN = {"operations", "benchmark", "CONTRIBUTING"}
+PAGES = {page.stem: page for page in [*ROOT.glob("docs/*.md"), *ROOT.glob("*.md")]} | {"index": ROOT / "docs/README.md"}
+WITH_TESTS_OF_THEIR_OWN = {"tutorial", "operations", "benchmark", "CONTRIBUTING"}
 RUNS_THE_TESTS = re.compile(r"^(pip install|pytest)")
 ENDLESS = re.compile(r"--follow|\.subscribe\(")
+COMMAND_ID = re.compile(r"\b[0-9a-f]{16}\b")
 
 
 def blocks(page, *languages):
@@ -35,6 +37,17 @@ def blocks(page, *languages):
 
 def block(page, language):
     return blocks(page, language)[0][1]
+
+
+def dialogue(code):
+    """Each command of a console block, with the output that is shown for it."""
+    return [step.partition("\n")[::2] for step in re.split(r"(?m)^\$ ", code)[1:]]
+
+
+def assert_shows(shown, printed):
+    """Three dots stand for any text, and a line of them for any lines."""
+    pattern = "(?s:.*)".join(map(re.escape, re.split(r"(?m)^\.\.\.\n|\.\.\.", shown)))
+    assert re.fullmatch(pattern, printed), f"The page shows\n{shown}\nbut the command prints\n{printed}"
 
 
 @pytest.fixture
@@ -71,10 +84,29 @@ def test_a_page_s_examples_run_and_print_what_it_shows(run, page):
     port = str(free_port())
     for language, code in blocks(page, "sh", "python", "console"):
         if language == "console":
-            command, _, shown = code.removeprefix("$ ").partition("\n")
-            assert re.fullmatch("(?s:.*)".join(map(re.escape, shown.split("...\n"))), run("sh", command))
+            for command, shown in dialogue(code):
+                assert_shows(shown, run("sh", command))
         elif "--nats" not in code:  # the relay has a test of its own, with a broker
             run(language, code.replace("8000", port))
+
+
+def test_the_tutorial_works_in_an_empty_folder_and_prints_what_it_shows(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    text = PAGES["tutorial"].read_text(encoding="utf-8")
+    for name, content in re.findall(r"(?ms)this as `([^`]+)`:\n\n```\w+\n(.*?)^```", text):
+        Path(name).write_text(content, encoding="utf-8")
+
+    command_id = ""
+    for command, shown in (step for _, code in blocks("tutorial", "console") for step in dialogue(code)):
+        exit_code = main(shlex.split(COMMAND_ID.sub(command_id, command))[1:])
+        printed = capsys.readouterr()
+        command_id = "".join(COMMAND_ID.findall(printed.err))
+
+        assert exit_code == (1 if command == "exday breaks" else 0), printed.err
+        assert_shows(COMMAND_ID.sub(command_id, shown), printed.out + printed.err)
+
+    with Exday("exday.db") as store:
+        assert (store.breaks(), store.verify().ok, len(list(Path("advices").iterdir()))) == ([], True, 3)
 
 
 def test_the_relay_s_example_publishes_the_whole_log(run, tmp_path):
@@ -157,3 +189,9 @@ def test_every_link_leads_somewhere_and_every_command_is_in_the_manual():
             assert anchor in {"", *(re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings)}, target
 
     assert [name for name in MODULES if not re.search(f"`(exday )?{name}\\b", texts[PAGES["commands"]])] == []
+
+
+def test_the_index_lists_every_page():
+    listed = set(re.findall(r"\]\(([\w-]+\.md)\)", PAGES["index"].read_text(encoding="utf-8")))
+
+    assert listed == {page.name for page in ROOT.glob("docs/*.md")} - {"README.md"}
