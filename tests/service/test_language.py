@@ -17,7 +17,7 @@ NO_PAGE_SHOWS = (
     "infrastructure/broker/", "infrastructure/proofs/files", "infrastructure/proofs/stored_tree",
     "infrastructure/store/postgres", "infrastructure/store/library/", "infrastructure/calendar_table",
     "infrastructure/writers/", "projections/downstream", "usecases/actions/run", "usecases/operations/",
-    "usecases/review/checkpoints", "usecases/review/history_check", "client/review",
+    "usecases/review/checkpoints", "usecases/review/history_check", "client/review", "client/reference",
 )  # fmt: skip
 """What only the command line and the API do, and a database's own settings."""
 OF_OTHERS = {"etd_csv", "etd_portfolio", "portfolio_components"}
