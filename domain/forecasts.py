@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import UNSET, Struct, UnsetType
 
 from exday.domain.contracts import ProductType
 from exday.domain.inputs import Order
@@ -109,6 +109,23 @@ class Flip(Struct, kw_only=True):
     """None if no higher close changes the size."""
 
 
+class Point(Struct, frozen=True):
+    """All accounts' cash at one close."""
+
+    close: Decimal
+    cash: Decimal
+
+
+class Curve(Struct):
+    """All accounts' cash against one share's `price`. A size flips between each two `stretches`, and nowhere else."""
+
+    isin: str
+    price: str
+    currency: str
+    now: Point
+    stretches: list[list[Point]]
+
+
 class Forecast(Result, kw_only=True):
     """An estimate of an open action's result. Its `status` is `forecast`, and it has no `digest`.
 
@@ -137,3 +154,5 @@ class Forecast(Result, kw_only=True):
     flips: list[Flip]
     scenarios: list[Scenario]
     """One for each close in `at`."""
+    curves: list[Curve] | UnsetType = UNSET
+    """Only there if they were asked for."""

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 class ForecastOptions(GivenPrices, total=False):
     at: Price | Sequence[Price]
+    curves: bool
     date: Day | None
     account: str | None
     partial: bool
@@ -71,6 +72,7 @@ class Forecasts(Store):
         *what: FileLike,
         action: str | None = None,
         at: Price | Sequence[Price] = (),
+        curves: bool = False,
         date: Day | None = None,
         account: str | None = None,
         partial: bool = False,
@@ -89,6 +91,7 @@ class Forecasts(Store):
         - `what`: stored actions, notices, and files of prices and positions. The files count beside what is stored.
         - `action`: a stored action. It is never taken for a file, so pass text from a stranger here.
         - `at`: other closes at which to give the cash, such as `["140", "-5%", "+5%"]`.
+        - `curves`: also give the cash over a range of closes, to plot.
         - `account`: only that account. It is also the account of a file's rows that have none.
         - `date`, `partial`, `keys`, `columns`: as for `load`.
         """
@@ -111,6 +114,7 @@ class Forecasts(Store):
             cum_day=day,
             account=account,
             as_of=to_day(as_of) if as_of else None,
+            curves=curves,
         )
         self.changed = self.found_empty = False
         if not files:
