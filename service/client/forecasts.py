@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 class ForecastOptions(GivenPrices, total=False):
     at: Price | Sequence[Price]
+    curves: bool
     date: Day | None
     account: str | None
     partial: bool
@@ -53,9 +54,10 @@ class Forecasts(Store):
     def forecast(self, what: FileLike, /, *more: FileLike, **options: Unpack[ForecastOptions]) -> "Forecast": ...
 
     def forecast(self, /, *what: FileLike, action: str | None = None, **options: Any) -> "Forecast | list[Forecast]":
-        """What one action would do, on what is known now; with no argument, a list for all that are open.
+        """Estimate what one action will do, from what is known now. It stores nothing, and makes no store.
 
-        It stores nothing and makes no store. The arguments are those of `forecasts`.
+        With neither `what` nor `action`, it returns a list for all open actions. These and the `options` are the
+        arguments of `forecasts`.
         """
         found = self.forecasts(*what, action=action, **options)
         if not (what or action):
@@ -70,6 +72,7 @@ class Forecasts(Store):
         *what: FileLike,
         action: str | None = None,
         at: Price | Sequence[Price] = (),
+        curves: bool = False,
         date: Day | None = None,
         account: str | None = None,
         partial: bool = False,
@@ -83,12 +86,14 @@ class Forecasts(Store):
         known_at: Moment | None = None,
         **prices: Unpack[GivenPrices],
     ) -> "list[Forecast]":
-        """A forecast for each action that is named or whose notice is given, or else for all that are open.
+        """Return a forecast for each action that is named or whose notice is given, or else for all open actions.
 
-        `what` are stored actions, notices, and files of prices and positions, which count beside the store.
-        `action` is never taken for a file, so it is the place for text from a stranger.
-        `at` are other closes at which to give the cash, such as `["140", "-5%", "+5%"]`.
-        `account` limits the answer to that account, and is that of a file's rows that have none.
+        - `what`: stored actions, notices, and files of prices and positions. The files count beside what is stored.
+        - `action`: a stored action. It is never taken for a file, so pass text from a stranger here.
+        - `at`: other closes at which to give the cash, such as `["140", "-5%", "+5%"]`.
+        - `curves`: also give the cash over a range of closes, to plot.
+        - `account`: only that account. It is also the account of a file's rows that have none.
+        - `date`, `partial`, `keys`, `columns`: as for `load`.
         """
         from exday.usecases import loading
         from exday.usecases.forecasting import forecast, given
@@ -109,6 +114,7 @@ class Forecasts(Store):
             cum_day=day,
             account=account,
             as_of=to_day(as_of) if as_of else None,
+            curves=curves,
         )
         self.changed = self.found_empty = False
         if not files:
