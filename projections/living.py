@@ -38,10 +38,10 @@ def ids(
     rows = reader.query(
         f"SELECT id FROM series WHERE {own} AND expiry >= ? AND listed <= ? AND position <= ?"
         f"{f' AND expiry NOT IN ({marks})' if apart_from else ''}"
-        f" UNION ALL SELECT id FROM series_changes c WHERE id > ? AND id < ? AND ({LANDMARKS}) AND position <= ?"
+        f" UNION ALL SELECT id FROM series_changes c WHERE {own} AND ({LANDMARKS}) AND position <= ?"
         f" AND (NOT {_REDATED} OR (SELECT expiry FROM series s WHERE s.id = c.id) >= ?)"
         " UNION ALL SELECT max(id) FROM series WHERE id > ? AND id < ?",
-        *key, first, listed_by.isoformat(), end, *left_out, *id_range(code), end, first, *id_range(code),
+        *key, first, listed_by.isoformat(), end, *left_out, *key, end, first, *id_range(code),
     )  # fmt: skip
     return {id for (id,) in rows if id}
 
