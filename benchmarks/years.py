@@ -21,9 +21,9 @@ from exday.infrastructure.calendars import trading_day
 DAYS_A_YEAR = 254
 NOTICE_DAYS = 15
 """An action is announced so many trading days ahead."""
-MISTYPED_EVERY = 40
+MISTYPED_EVERY, WITH_THE_FUTURE_EVERY = 40, 7
 ACCOUNTS = "A1", "A2", "A3", "A4", "A5"
-WEEKLY_EXPIRIES, MONTHLY_EXPIRIES, STRIKES = 2, 2, 7
+WEEKLY_EXPIRIES, MONTHLY_EXPIRIES, STRIKES = 2, 2, 5
 STANDARD_SIZE = Decimal(100)
 TERMS = [
     {"kind": "special_dividend", "currency": "EUR", "special_dividend": "2.00"},
@@ -189,7 +189,8 @@ class AgingMarket:
         while self._actions_owed >= 1:
             self._actions_owed, number = self._actions_owed - 1, next(self._numbers)
             share = self.shares[number % len(self.shares)]
-            future = None if any(action.future == share.future for action in self.open) else share.future
+            is_taken = any(action.future == share.future for action in self.open)
+            future = None if is_taken or number % WITH_THE_FUTURE_EVERY else share.future
             terms, share.actions = TERMS[(share.number + share.actions) % len(TERMS)], share.actions + 1
             self.announced.append(
                 Action(f"action-{number}", share, ex_date, terms, future, not number % MISTYPED_EVERY)
