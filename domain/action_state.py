@@ -71,6 +71,11 @@ class ActionState:
         return self.notice.codes
 
     @property
+    def can_be_applied_anew(self) -> bool:
+        """Its adjustment was undone."""
+        return self.status == "withdrawn" and self.undone
+
+    @property
     def stands(self) -> bool:
         return self.status in ("announced", "applied")
 

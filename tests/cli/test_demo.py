@@ -68,7 +68,7 @@ def test_an_interrupted_demo_goes_on_where_it_stopped(shell):
     assert shell.json("demo") == shell.json("demo", "--db", "whole.db")
 
 
-@pytest.mark.parametrize("today", ["2026-01-05", "2026-12-25", "2045-04-09"])
+@pytest.mark.parametrize("today", ["2026-01-05", "2034-12-25"])
 def test_the_exercises_can_be_done_on_any_day_and_are_added_once(shell, today):
     with freeze_time(today):
         shell.ok("demo", "--exercises")

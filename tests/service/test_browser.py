@@ -177,7 +177,7 @@ def test_from_a_notice_and_a_book_alone_through_forecast_adjustment_and_an_undon
         press(page, "Preview the undo")
         press(page, "Undo this command")
         press(page, "Today", "link")
-        expect(page.get_by_role("row", name="Handelsbanken")).to_contain_text("A1")
+        expect(page.get_by_text("was undone and is not applied anew")).to_be_visible()
         press(page, "Handelsbanken", "link")
         adjust("108.00")
         holding_shows("90.50", "110", "22.50")
@@ -271,7 +271,7 @@ def test_it_fits_a_phone_is_accessible_prints_and_works_by_keyboard(browser, tmp
         with page.expect_navigation():
             page.keyboard.press("Tab")  # from the table that was sorted
             page.keyboard.type("put\n")
-        expect(table.locator("[data-label=Short]")).to_have_text(["8", "15", "20"])
+        expect(table.locator("[data-label=Short]")).to_have_text(["8", "15", "20", "25"])
 
         page.goto("/evening")
         page.keyboard.press("Tab")

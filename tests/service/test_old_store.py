@@ -30,6 +30,7 @@ def test_pages_cost_the_same_in_the_tenth_year(open_door, tmp_path, monkeypatch)
     monkeypatch.setattr(Backend, "open", counting)
     monkeypatch.setattr(rendering, "ROWS", 1)
     monkeypatch.setattr(recent, "FIRST_READ", 2)
+    monkeypatch.setattr("exday.console.pages.today.LATEST", 1)
     monkeypatch.setattr("exday.console.pages.book.LATEST", 2)
     monkeypatch.setattr("exday.console.pages.book.ADDED_UP", 1)
     with Exday(db) as store:

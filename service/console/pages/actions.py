@@ -50,7 +50,7 @@ async def action_page(request: Request, id: str, **answers: object) -> Response:
             "book_day": min(state.cum_day, trading_day(datetime.now(UTC).date() + timedelta(1), -1)),
             "tasks": tasks.open_tasks(reader, state),
             "timeline": _timeline(reader, state),
-            "readiness": _readiness(reader, state) if state.status == "announced" else [],
+            "readiness": _readiness(reader, state) if state.status == "announced" or state.can_be_applied_anew else [],
             "prices": list(dict.fromkeys(["close", *terms.needs, *["fx_rate"] * bool(terms.currency)])),
             "needs_prices": bool(terms.needs),
             "closes_out": terms.treatment == "close_out",

@@ -43,7 +43,8 @@ async def apply(request: Request, id: str) -> Response:
     result = (await _carry_out(request, id, expect=field(request, "digest") or "none")).answer
     if result.proposal:
         return go(f"/proposals/{result.proposal}", "proposed")
-    return go(f"/actions/{result.action}", "known" if result.already_done else "applied")
+    outcome = "known" if result.already_done else "withdrawn" if result.status == "withdrawn" else "applied"
+    return go(f"/actions/{result.action}", outcome)
 
 
 @routes.post("/actions/{id}/load")

@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 from functools import partial
+from itertools import islice
 
 from fastapi import Request, Response
 
@@ -15,6 +16,9 @@ from exday.web.guard import backend, caller
 
 routes = router()
 
+LATEST = 10
+"""Settled actions among which an undone adjustment is pointed out."""
+
 
 @routes.get("/")
 async def today(request: Request) -> Response:
@@ -22,7 +26,9 @@ async def today(request: Request) -> Response:
         reader = view.reader
         states, waiting = actions.action_states(reader), tasks.with_open_tasks(reader)
         unsettled = {state.id for state, _ in waiting}
+        latest = islice((state for state in recent.actions(reader) if state.id not in unsettled), LATEST)
         return {
+            "undone": [state for state in latest if state.can_be_applied_anew],
             "coming": [(state, found) for state, found in waiting if state.status == "announced"],
             "touched_by": partial(ahead.touched_by, reader),
             "open": [(state, tasks.factors(state), found) for state, found in waiting if state.status != "announced"],

@@ -38,7 +38,7 @@ def adjust(
     work: Work, id: str, prices: typed_prices.Typed, files: Sequence[loading.Read] = (), cum_day: date | None = None
 ) -> Result:
     state = work.states()[id]
-    if not state.stands and not (state.status == "withdrawn" and state.undone):
+    if not (state.stands or state.can_be_applied_anew):
         raise Conflict(f"{id} is {state.status}.", "`exday amend` with its notice revives it.")
     typed = typed_prices.by_isin(prices, state.notice.isins, {})
     if not state.fixed and (cum_day or state.undone):
