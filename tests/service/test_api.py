@@ -234,7 +234,7 @@ def test_a_token_made_by_the_api_or_the_console_can_expire(door):
     form = {"csrf": door.sign_in("admin"), "role": "reader", "name": "form", "expires": last}
     page = door.post("/access/tokens", data=form).text
 
-    assert page.count(f"<td>{last}</td>") == 2
+    assert page.count(f">{last}</td>") == 2
     with freeze_time("2200-01-01"):
         listed = door.ok("GET", "/v1/tokens")["items"]
         refused = door.get("/v1/me", headers={"Authorization": f"Bearer {made['token']}"})

@@ -91,5 +91,5 @@ def test_a_preview_is_sorted_by_sending_its_form_again_which_stores_nothing(demo
 
     strikes = [float(row[4]) for row in rows(again, "row")]
     assert strikes == sorted(strikes, reverse=True) and strikes[0] > strikes[-1]
-    assert {row[2] for row in rows(again, "row")} == {"Put"}
+    assert {row[3] for row in rows(again, "row")} == {"Put"}
     assert (fields(again, "/apply"), demo.store.reader().position) == (fields(page, "/apply"), before)
