@@ -268,10 +268,6 @@ def on_record(states: Mapping[str, ActionState]) -> list[ActionState]:
     return [state for state in states.values() if not (state.status == "cancelled" and state.undone)]
 
 
-def find(states: Actions, text: str) -> ActionState:
-    return states.find(text)
-
-
 def notices_naming(reader: Reader, codes: Collection[str], after: int) -> Iterator[tuple[int, str]]:
     """Position and action of each notice after a position that has one of these products, in order."""
     ids = None

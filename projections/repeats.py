@@ -103,7 +103,8 @@ class Repeats:
 
     def __init__(self, reader: Reader, day: date, codes: Sequence[str]) -> None:
         self._reader, self._day, self._codes = reader, day.isoformat(), codes
-        self._places = {code: place for place, code in enumerate(codes)}
+        self._places = {code: place for place, code in enumerate(codes)} if reader.database.is_current else {}
+        """Without its indexes, a store would be searched whole for each product."""
         self._ahead: dict[str, LastFile | None] = {}
 
     def last_file(self, code: str) -> LastFile | None:

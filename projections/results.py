@@ -14,7 +14,7 @@ from exday.projections.reader import Reader
 
 
 def find_applied(reader: Reader, text: str) -> ActionState:
-    state = actions.find(actions.action_states(reader), text)
+    state = actions.action_states(reader).find(text)
     if state.status != "applied":
         raise Conflict(
             f"{state.id} is {state.status}, so it has no result.",

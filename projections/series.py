@@ -31,7 +31,10 @@ LISTINGS = Table(
     (living.BY_EXPIRY,),
 )
 CHANGES = Table(
-    "series_changes", "id position day type action data", "id, position", indexes=(f"{living.PRODUCT} WHERE {living.LANDMARKS}",)
+    "series_changes",
+    "id position day type action data",
+    "id, position",
+    indexes=(f"{living.PRODUCT} WHERE {living.LANDMARKS}",),
 )
 
 _IS_AN_ID = re.compile(r".*-[0-9]{6}").fullmatch

@@ -65,6 +65,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 or noun.endswith('s') else 's'}"
 
 
+def tallied(number: int, what: str) -> str:
+    """A load's counts are named in the plural, as in `breaks resolved`."""
+    return f"{number:,} {re.sub(r's(?= |$)', '', what) if number == 1 else what}"
+
+
 def write_csv(table: Table, out: TextIO) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe. A negative number does not."""
     writer = csv.writer(out, lineterminator="\n")

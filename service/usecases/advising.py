@@ -22,7 +22,7 @@ def mailing(
 ) -> Mailing:
     """`forecast` is asked only for an open action, and the user `has_prices` for no other."""
     states = actions.action_states(reader)
-    state = actions.find(states, action)
+    state = states.find(action)
     if state.status == "cancelled" and not state.corrections:
         raise Conflict(
             f"{state.id} is cancelled, so there is nothing to advise.",

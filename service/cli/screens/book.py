@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from exday.cli.screens.screen import Screen, in_words
 from exday.domain.contracts import product_of
 from exday.domain.views import AdjustedSeries, Cash, Loaded, Position, Series
-from exday.infrastructure.writers.tables import counted
+from exday.infrastructure.writers.tables import counted, tallied
 from exday.projections.cash import totals
 
 
@@ -64,6 +64,6 @@ def cash_by_account(screen: Screen, title: str, cash: Sequence[Cash]) -> None:
 
 def show_loaded(screen: Screen, files: Sequence[Loaded]) -> None:
     for file in files:
-        counts = "".join(f", {count:,} {in_words(name)}" for name, count in file.counts.items() if count)
+        counts = "".join(f", {tallied(count, in_words(name))}" for name, count in file.counts.items() if count)
         repeat = "" if file.changed else " (nothing new)"
         screen.prose(f"{file.file}: {in_words(file.kind)}, {counted(file.rows, 'row')}{counts}{repeat}", "")

@@ -47,7 +47,7 @@ class Manifest(msgspec.Struct):
 
 
 def pack(reader: Reader, action: str, key: str | None) -> bytes:
-    state = actions.find(actions.action_states(reader), action)
+    state = actions.action_states(reader).find(action)
     rows = _events_of(reader, state)
     paths = {row[0]: inclusion_path(row[0] - 1, reader.position) for row in rows}
     tree = checked_tree(reader, {span for path in paths.values() for span in path})
