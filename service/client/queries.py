@@ -3,7 +3,7 @@
 from exday.client.arguments import Day, FileLike, Moment, opened
 from exday.client.store import Store
 from exday.domain import views
-from exday.projections.actions import action_states, find, on_record
+from exday.projections.actions import action_states, on_record
 
 
 class Queries(Store):
@@ -19,7 +19,7 @@ class Queries(Store):
         from exday.projections import tasks
 
         reader = self.reader(as_of, known_at)
-        return tasks.action_view(reader, find(action_states(reader), action))
+        return tasks.action_view(reader, action_states(reader).find(action))
 
     def series(
         self, product: str | None = None, *, all: bool = False, as_of: Day | None = None, known_at: Moment | None = None
