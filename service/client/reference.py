@@ -10,7 +10,7 @@ from pathlib import Path
 from types import NoneType, SimpleNamespace, UnionType
 from typing import Any, ClassVar, Literal, Union, get_args, get_origin, get_type_hints
 
-from msgspec import Struct
+from msgspec import Struct, UnsetType
 
 from exday.client import Exday, read_notice
 from exday.client.application import Application
@@ -157,7 +157,7 @@ def _type(hint: Any) -> str:
     if origin is Literal:
         return " or ".join(f"`{value}`" for value in arguments)
     if origin in (Union, UnionType):
-        return " or ".join(map(_type, arguments))
+        return " or ".join("absent" if each is UnsetType else _type(each) for each in arguments)
     if origin is dict:
         return f"dict of {_type(arguments[1])}"
     if origin is Callable:

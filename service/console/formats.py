@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 from exday.console.language import in_words
 from exday.domain.numbers import text
 from exday.domain.views import AdjustedSeries, Booking, LoggedEvent, Position, Series
-from exday.infrastructure.writers.tables import cell_text, counted
+from exday.infrastructure.writers.tables import cell_text, counted, tallied
 from exday.infrastructure.writers.visible import visible
 
 SUMMARY_LENGTH = 160
@@ -76,4 +76,4 @@ def _brief(name: str, value: object) -> str | None:
     return in_words(str(value)) if is_a_name else cell_text(value)
 
 
-FILTERS = {each.__name__: each for each in (figure, pairs, counted, right, summary)}
+FILTERS = {each.__name__: each for each in (figure, pairs, counted, tallied, right, summary)}
