@@ -186,7 +186,8 @@ def adjustment_of(
 def no_size(series: object) -> MissingInput:
     return MissingInput(
         f"No loaded file gives the size of {series}.",
-        "Give it in the column size, of the book or of the cum day's series.",
+        "Give it in the column size, of the book or of the cum day's series. "
+        "If it is the product's standard_size, you can give that in the action or a products table instead.",
     )
 
 

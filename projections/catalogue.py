@@ -27,7 +27,10 @@ class Holding(NamedTuple):
 
 
 class Holders(Mapping[str, list[Holding]]):
-    """By product. The list is empty where all that was held has expired, which is looked up only when asked for."""
+    """By product. The list is empty where all that was held has expired, which is looked up only when asked for.
+
+    On a given day, a series that is past its expiry is not held, even if no closed day has delisted it yet.
+    """
 
     def __init__(self, reader: Reader) -> None:
         self._reader, self._stated = reader, defaultdict(list)
@@ -37,11 +40,11 @@ class Holders(Mapping[str, list[Holding]]):
     def __getitem__(self, code: str) -> list[Holding]:
         if code not in self._stated:
             raise KeyError(code)
-        stated = self._stated[code]
+        stated, day = self._stated[code], self._reader.as_of or date.min
         return [
             Holding(each.account, each.day, ids)
             for each, living in zip(stated, positions.of_holdings(self._reader, stated), strict=True)
-            if (ids := {position.series for position in living if position.long or position.short})
+            if (ids := {held.series for held in living if (held.long or held.short) and held.expiry >= day})
         ]
 
     def __iter__(self) -> Iterator[str]:

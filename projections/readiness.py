@@ -96,7 +96,7 @@ def due(reader: Reader, day: date) -> list[ActionState]:
 
 
 def products(reader: Reader, day: date) -> list[ProductDay]:
-    """The held ones, and those of the actions that need this very day's files. What lacks something comes first."""
+    """The held ones, and those of the actions that need this very day's files. Those of actions come first."""
 
     @cache
     def prices_of(code: str) -> PricesRecorded | None:
@@ -130,7 +130,7 @@ def products(reader: Reader, day: date) -> list[ProductDay]:
                     needs_open_interest=not holders and code in futures,
                 )
             )
-    return sorted(found, key=lambda product: (product.is_ready, not product.actions))
+    return sorted(found, key=lambda product: (not product.actions, product.is_ready))
 
 
 def _without_close(adjusted: list[ProductDetails], prices_of: Callable[[str], PricesRecorded | None]) -> set[str]:

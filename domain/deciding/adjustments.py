@@ -17,7 +17,7 @@ from exday.domain.deciding.case import Case, Instruction, Record
 from exday.domain.deciding.market import Contract, Market, contract_of
 from exday.domain.deciding.outlook import Outlook
 from exday.domain.deciding.same_day import Earlier
-from exday.domain.deciding.scope import NEVER_LOADED, Notes, Scope, figures_of, scopes
+from exday.domain.deciding.scope import NAME_THE_PRICE, NEVER_LOADED, Notes, Scope, figures_of, scopes
 from exday.domain.doubts.doubt import Doubt
 from exday.domain.editions import Edition
 from exday.domain.errors import MissingInput, Refusal
@@ -216,7 +216,7 @@ def _no_price(state: ActionState, held: list[Contract]) -> MissingInput:
     return MissingInput(
         f"The book holds {some(held, SHOWN)}, with no settlement price on the cum day, {state.cum_day}.",
         "Give that day's prices in the column settlement_price, of the book or of a table of series. "
-        "Rows of one series must agree on it.",
+        f"Rows of one series must agree on it. {NAME_THE_PRICE}",
     )
 
 

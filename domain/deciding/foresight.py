@@ -13,7 +13,7 @@ from exday.domain.deciding import daily_data, methods, new_series
 from exday.domain.deciding.market import Contract, Market
 from exday.domain.deciding.outlook import NO_CURRENCY, Outlook
 from exday.domain.deciding.same_day import Earlier
-from exday.domain.deciding.scope import NEVER_LOADED, NONE_LIVES, Notes, Scope, figures_of
+from exday.domain.deciding.scope import NAME_THE_PRICE, NEVER_LOADED, NONE_LIVES, Notes, Scope, figures_of
 from exday.domain.doubts.shares import share_of
 from exday.domain.errors import MissingInput
 from exday.domain.inputs import Order
@@ -94,7 +94,7 @@ def note_what_is_unknown(
         day = f" on {scope.prices.effective}" if scope.prices else ""
         refusal = MissingInput(
             f"The book holds {some(unpriced, SHOWN)}, with no settlement price{day}.",
-            "Give it in the column settlement_price, of the book or of a table of series.",
+            f"Give it in the column settlement_price, of the book or of a table of series. {NAME_THE_PRICE}",
         )
         notes.lack("settlement_price", scope.code, refusal, unpriced)
         outlook.series_without_cash.update(c.id for c in unpriced if c.right or closes_out)

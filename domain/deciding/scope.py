@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from exday.domain.kinds import Terms
 
 GIVE_THE_CURRENCY = "Give it in the column currency of the book, or load a products table that has it."
+NAME_THE_PRICE = "If the book has it under another heading, say so with --columns settlement_price=HEADING."
 NEVER_LOADED = "never loaded"
 NO_OPEN_INTEREST = "no open interest at the cum day's close"
 LEFT_AS_IT_WAS = "the action says that Eurex left it as it was"

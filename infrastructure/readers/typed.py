@@ -61,7 +61,7 @@ def columns(given: str | Iterable[str] | Mapping[str, str]) -> dict[str, str]:
                 f"{quoted(name or heading)} does not pair one of exday's columns with a heading.",
                 "Write them like account=Mappe,net=Bestand.",
             )
-        if (column := name.strip().lower()) == IGNORE and column in headings:
+        if (column := "_".join(name.lower().split())) == IGNORE and column in headings:
             headings[column] += f"+{heading.strip()}"
         elif headings.setdefault(column, heading.strip()) != heading.strip():
             raise BadInput(f"The column {quoted(column)} is given two headings.", "Keep the one that is right.")

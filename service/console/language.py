@@ -109,6 +109,7 @@ _PHRASES = [
         r"Give --columns \S+, (?:with your own heading for each HEADING|if that is right);",
         "Say in the form what its headings mean, or use --columns;",
     ),
+    (r"say so with --columns settlement_price=HEADING", "load it again with --columns, as in “settlement price=Price”"),
     (r"with a --reason", "with a reason"),
     (r"(?:Save it with|Use) --format csv", "Download it as CSV"),
     (r"close-day delists", "closing the day delists"),

@@ -15,7 +15,7 @@ _COMMANDS = {
     "accept": "Accepted break", "adjust": "Adjustment", "amend": "Amendment", "announce": "New action",
     "approve": "Approval", "cancel": "Cancellation", "close-day": "Close of day", "correct": "Correction",
     "convert-sizes": "Conversion of sizes", "reject": "Rejection", "run": "Load and adjustment", "adopt": "Adoption",
-    "token-create": "New token", "token-revoke": "Revoked token",
+    "token-create": "New token", "token-revoke": "Revoked token", "withdraw": "Withdrawal",
 }  # fmt: skip
 _EVENTS = {
     "NewSeriesListed": "Listed", "CorporateActionAnnounced": "Action announced", "FactorFixed": "R fixed",

@@ -34,6 +34,15 @@ def test_a_repeated_command_says_so_on_standard_error_and_exits_0(applied):
     assert applied.ok("events").out == log
 
 
+def test_a_book_that_is_not_kept_for_want_of_a_date_is_not_called_done(shell):
+    Path("bare.csv").write_text("account,product,expiry,net\nA1,SHBF,2026-06-19,3\n")
+
+    ran = shell.ok("load", "bare.csv")
+
+    assert ("1 not kept" in ran.out, "SHBF. Give --date" in ran.err, "Nothing was stored" in ran.err) == (True,) * 3
+    assert "kept out" not in ran.out + ran.err
+
+
 def test_a_dry_run_shows_the_result_and_stores_nothing(shell):
     ran = shell.ok("run", *shell.FILES, "--dry-run")
 

@@ -4,9 +4,9 @@ from datetime import UTC, datetime
 
 from freezegun import freeze_time
 
-from exday import Exday
+from exday import Exday, File
 from exday.projections import catalogue, readiness, recent
-from pages import links, rows
+from pages import fields, links, rows
 from support import CUM, EX, ISIN, action, call, dividend, future, held, open_interest, positions, products, series
 
 
@@ -103,3 +103,27 @@ def test_the_api_s_description_has_every_route_and_needs_nothing_from_elsewhere(
     assert [path for path in document["paths"] if f"<code>{path}</code>" not in page] == []
     assert [name for name in document["components"]["schemas"] if f'id="shape-{name}"' not in page] == []
     assert "://" not in page and "/docs" in links(demo.get("/sign-in").text)
+
+
+def test_a_holding_past_its_expiry_needs_no_files_even_if_no_day_was_closed(store):
+    old = call(product="OLD", expiry="2026-04-17")
+    store.load(series(call(), old, date="2026-04-16"), positions(held(call(), 1), held(old, 1), date="2026-04-16"))
+
+    def needed(day):
+        return [each.code for each in readiness.products(store.reader(), datetime.fromisoformat(day).date())]
+
+    assert (needed("2026-04-17"), needed("2026-04-20")) == (["OLD", "OPT"], ["OPT"])
+
+
+def test_a_book_with_no_date_is_taken_for_the_evening_s_day_and_leaves_the_cum_day_s_alone(open_door, tmp_path):
+    db, header = str(tmp_path / "x.db"), "account,product,expiry,net,settlement_price\n"
+    with Exday(db) as store:
+        store.run(series(future(), close="40.00"), positions(held(future(), 3)), action(dividend("4.00"), "FUT"))
+        book = File("book.csv", f"{header}A1,FUT,{store.positions()[0].expiry},5,36.50".encode())
+
+        with open_door(db) as door:
+            door.sign_in("operator")
+            door.post("/evening/load", data=fields(door.get("/evening").text, "/evening/load"), files=door.files(book))
+            assert rows(door.get("/accounts").text, "accounts") == [["A1", "1", "FUT", EX]]
+
+        assert ([store.positions(as_of=day)[0].long for day in (CUM, EX)], store.breaks()) == ([3, 5], [])

@@ -60,7 +60,10 @@ def load(exday: Exday, files: tuple[str, ...], **given: Any) -> Answer[list[Load
     """
     loaded = exday.load(*files, **given)
     warnings = [warning for file in loaded for warning in file.warnings]
-    return Answer(loaded, show_load, table_of(Loaded, loaded), warnings)
+    answer = Answer(loaded, show_load, table_of(Loaded, loaded), warnings)
+    if any("not kept" in file.counts for file in loaded):
+        return answer._replace(if_unchanged="Nothing was stored.")
+    return answer
 
 
 @command('danske new-notice.pdf --reason "postponed by a week"', "danske --cum-day 2026-03-25", stores=True)

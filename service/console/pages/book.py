@@ -12,6 +12,7 @@ from exday.console.routing import router
 from exday.domain import product as product_stream
 from exday.domain.errors import NotFound
 from exday.domain.events import PricesRecorded, ProductDefined
+from exday.domain.views import Position
 from exday.projections import actions, cash, catalogue, daily, positions, product_streams, recent, series, trail
 
 routes = router()
@@ -91,7 +92,12 @@ async def one_series(request: Request, id: str) -> Response:
 @routes.get("/accounts")
 async def accounts(request: Request, start: str = "") -> Response:
     def read(view: View) -> dict[str, object]:
-        return {"names": positions.accounts(view.reader, start)}
+        def book_of(name: str) -> tuple[list[Position], str]:
+            """What the account holds, and the day of its latest statement."""
+            days = (day for day, _ in positions.statements(view.reader, name, 1))
+            return positions.select(view.reader, name), next(days, "")
+
+        return {"names": positions.accounts(view.reader, start), "book_of": book_of}
 
     return await page(request, "accounts", "/accounts", read)
 

@@ -86,5 +86,5 @@ async def description(request: Request) -> Response:
             groups[operation.get("tags", ["Other"])[0]].append(
                 (method.upper(), path, operation, _inputs(operation, shapes))
             )
-    helpers = {"prose": prose, "shape": shape, "properties": properties}
+    helpers = {"prose": prose, "shape": shape, "properties": properties, "timeless": True}
     return render(request, "reference", 200, "none", info=document["info"], groups=groups, shapes=shapes, **helpers)

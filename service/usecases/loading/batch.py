@@ -1,7 +1,7 @@
 """The loading of files: their options, their faults, and each one's report."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from typing import Literal, TypeVar
 
@@ -132,6 +132,7 @@ class Batch:
         self.loading, self.source, self.report = loading, source, report
         self.work, self.options = loading.work, loading.options
         self._waiting: Counter[str] = Counter()
+        self._undated: Counter[str] = Counter()
         loading.batches.setdefault(source, self)
 
     def fault(self, line: int | None, cause: str, remedy: str) -> None:
@@ -186,13 +187,13 @@ class Batch:
         """Each row with its own day, or else the file's default day."""
         default = self.default_day(map(code, rows), self.loading.coming) if any(r.day is None for r in rows) else None
         for row in rows:
-            self.note_product(code(row))
             if day := row.day or default:
+                self.note_product(code(row))
                 yield day, row
             elif self.loading.has_series(code(row)) or getattr(row, "size", None) or getattr(row, "price", None):
                 self.fault(getattr(row, "line", None), "The row has no date.", "Give --date.")
             else:
-                self.warn("Rows without a date are not kept for a product that has no prices yet. Give --date.")
+                self._undated[code(row)] += 1
 
     def state(self, fact: ev.DailyEvent) -> None:
         """Record a fact of one day, unless it stands already."""
@@ -230,9 +231,19 @@ class Batch:
             self._waiting.pop(code, None)
         if rows := self._waiting.total():
             self.count("kept out", rows)
-            codes = ", ".join(sorted(self._waiting)[:10]) + (", ..." if len(self._waiting) > 10 else "")
+            notice = ", or a notice names them" if self.report.kind == "positions" else ""
             self.warn(
-                f"{rows} row{'s are' if rows > 1 else ' is'} kept out until the series of these products are loaded: "
-                f"{codes}."
+                f"{rows} row{'s are' if rows > 1 else ' is'} kept out until the series of these products are loaded"
+                f"{notice}: {_some(self._waiting)}."
+            )
+        if rows := self._undated.total():
+            self.count("not kept", rows)
+            self.warn(
+                f"Rows without a date are not kept for a product that has no prices yet: {_some(self._undated)}. "
+                "Give --date, and load the file again."
             )
         return self.report
+
+
+def _some(codes: Collection[str]) -> str:
+    return ", ".join(sorted(codes)[:10]) + (", ..." if len(codes) > 10 else "")
