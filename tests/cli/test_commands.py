@@ -1,4 +1,5 @@
 import json
+from importlib.resources import files
 from pathlib import Path
 
 import pytest
@@ -41,6 +42,15 @@ def test_a_book_that_is_not_kept_for_want_of_a_date_is_not_called_done(shell):
 
     assert ("1 not kept" in ran.out, "SHBF. Give --date" in ran.err, "Nothing was stored" in ran.err) == (True,) * 3
     assert "kept out" not in ran.out + ran.err
+
+
+def test_the_remedy_for_a_price_under_another_heading_works(shell):
+    """Ten calls at 5.00 receive 10 x 5.00 x (100 - 110 x 0.905) = 22.50."""
+    Path("own.csv").write_text("Account,Product,Expiry,C/P,Strike,Quantity,Price\nA1,SHB,2026-06-19,C,100,10,5\n")
+    run = "run", str(files("exday.demo") / "notices" / "handelsbanken-2026.txt"), "own.csv", "--close", "108"
+
+    assert "--columns settlement_price=HEADING" in shell.refused(*run)
+    assert [c["amount"] for c in shell.json(*run, "--columns", "settlement price=Price")["cash"]] == ["22.50"]
 
 
 def test_a_dry_run_shows_the_result_and_stores_nothing(shell):
