@@ -13,8 +13,10 @@ from exday.infrastructure.store.sqlite_locks import LOCK_WAIT_SECONDS, execute_i
 
 ROWS_AT_ONCE = 512, 64, 8, 1
 """A few sizes of statement, since each is kept; and large, since in the background each waits for the interpreter."""
-SETTINGS = "synchronous=FULL", "fullfsync=ON", "cache_size=-32768"
+SETTINGS = "synchronous=FULL", "fullfsync=ON", "cache_size=-4096"
 """On macOS, only `fullfsync` takes a commit past the drive's cache."""
+MANY_ROWS, LARGE_CACHE = 2000, "cache_size=-32768"
+"""A large command's pages should stay in memory until it commits. Reading an old store would only fill such a cache."""
 
 # Without an adapter, sqlite3 looks for one in vain at each NULL, which takes as long as binding five other values.
 sqlite3.register_adapter(type(None), lambda _: None)
@@ -75,6 +77,8 @@ class SQLite(Database):
         """Many rows to a statement. OR FAIL spares each its own journal: a failure ends the whole command anyway."""
         width, start = len(rows[0]), 0
         with self._connection() as connection:
+            if len(rows) >= MANY_ROWS:
+                connection.execute(f"PRAGMA {LARGE_CACHE}")
             most = connection.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) // width
             for size in ROWS_AT_ONCE:
                 if size <= most and (starts := range(start, len(rows) - size + 1, size)):

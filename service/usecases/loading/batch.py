@@ -237,6 +237,7 @@ class Batch:
                 f"{notice}: {_some(self._waiting)}."
             )
         if rows := self._undated.total():
+            self.count("kept out", rows)
             self.count("not kept", rows)
             self.warn(
                 f"Rows without a date are not kept for a product that has no prices yet: {_some(self._undated)}. "

@@ -1,5 +1,6 @@
 """Deciding products again from their facts. Whatever that would append is a difference from the record."""
 
+import gc
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -55,6 +56,7 @@ def _doubted_in_spans(work: Work, codes: list[str], first: date, last: date, pro
             doubted |= group if any(event.effective < end for _, event in pending) else set()
         if progress:
             progress("Deciding again", (min(end, last) - first).days, (last - first).days)
+        gc.collect()  # a span's records refer to each other, and the command line looks for such cycles rarely
         start, end = end, min(end, last) + SPAN
     return doubted
 
