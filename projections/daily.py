@@ -89,7 +89,7 @@ def since(reader: Reader, product: str, first: date, last: date = date.max) -> l
     return [(position, cast(ev.DailyEvent, to_event(kind, state))) for position, kind, state in rows]
 
 
-def first_day(reader: Reader, product: str, *kinds: type[ev.DailyEvent]) -> date | None:
+def first_day(reader: Reader, product: str, *kinds: type[ev.Event]) -> date | None:
     sql = (
         "WITH kinds(kind) AS (VALUES {}) SELECT (SELECT day FROM product_days"
         " WHERE product = ? AND type = kind AND position <= ? ORDER BY day LIMIT 1) FROM kinds"

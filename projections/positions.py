@@ -51,14 +51,15 @@ FEEDS: list[Feed] = [(BOOKS, (ev.BookStated,), _book), (HOLDINGS, (ev.PositionsR
 
 
 def held(reader: Reader, account: str | None = None, product: str | None = None, *, empty: bool = False) -> list[Held]:
-    """The latest holdings on or before the reader's day. Its cost does not grow with the days on record.
+    """The latest holdings on or before the reader's day. No statement before an account's last whole book is read.
 
     With `empty`, an account whose rows have found no series is among them. What was stated before a product's series
     moved to a new code counts under that code.
     """
     moves = recodings.so_far(reader)
     former = recodings.former_codes(reader, product) if product and moves else []
-    rows = [row for code in (product, *former) for row in _since_the_last_book(reader, account, code)]
+    only_last = bool(product) and not any(move.product in (product, *former) for move in moves)
+    rows = [row for code in (product, *former) for row in _since_the_last_book(reader, account, code, only_last)]
     for move in moves:
         day = move.effective.isoformat()
         rows = [
@@ -81,22 +82,30 @@ def held(reader: Reader, account: str | None = None, product: str | None = None,
     ]
 
 
-def _since_the_last_book(reader: Reader, account: str | None, product: str | None) -> list[Row]:
+def _since_the_last_book(reader: Reader, account: str | None, product: str | None, only_last: bool) -> list[Row]:
+    """`only_last` is for one product. It spares the earlier statements of an account that is only loaded in part."""
     of_product, codes = ("AND product = ?", [product]) if product else ("", [])
     if account is None:
-        first = f"SELECT min(account) FROM holdings WHERE account > {{}} {of_product}"
-        accounts = f"{first.format(repr(''))} UNION ALL SELECT ({first.format('a.name')}) FROM a WHERE name IS NOT NULL"
+        after = f"SELECT min(account) FROM holdings WHERE account > {{}} {of_product}"
+        accounts = f"{after.format(repr(''))} UNION ALL SELECT ({after.format('a.name')}) FROM a WHERE name IS NOT NULL"
     else:
         accounts = "SELECT ?"
     end, standing = f"{reader.day}0", _standing(reader)
+    last = (
+        "coalesce((SELECT statement FROM {} WHERE account = name AND statement < ? AND position <= ? {}"
+        " ORDER BY statement DESC LIMIT 1), '')"
+    )
+    first, bounds = last.format("books", standing), [end, reader.position]
+    if only_last:
+        own = last.format("holdings", f"{of_product} {standing}")
+        first = f"(SELECT max(statement) FROM (SELECT {first} AS statement UNION ALL SELECT {own}) AS lasts)"
+        bounds = [*bounds, *bounds, *codes]
     return reader.query(
-        f"WITH RECURSIVE a(name) AS ({accounts}), since(name, statement) AS MATERIALIZED (SELECT name, coalesce(("
-        f" SELECT statement FROM books WHERE account = name AND statement < ? AND position <= ? {standing}"
-        " ORDER BY statement DESC LIMIT 1), '') FROM a)"
+        f"WITH RECURSIVE a(name) AS ({accounts}), since(name, statement) AS MATERIALIZED (SELECT name, {first} FROM a)"
         " SELECT account, product, h.statement, source, contracts, position FROM since CROSS JOIN holdings h"
         f" WHERE account = name AND h.statement >= since.statement AND h.statement < ? AND position <= ? {of_product}"
         f" {standing.replace('(statement', '(h.statement')}",
-        *(codes * 2 if account is None else [account]), end, reader.position, end, reader.position, *codes,
+        *(codes * 2 if account is None else [account]), *bounds, end, reader.position, *codes,
     )  # fmt: skip
 
 

@@ -43,8 +43,9 @@ def fill(record: Record, reader: Reader, index: JournalIndex, start: Start, last
             facts.append(Fact(position, event))
         elif isinstance(event, ev.PositionsRecorded):
             record.revisions[event.statement] = event.revision
-            record.positions |= {(event.statement, account): held for account, held in event.holdings.items()}
-            record.costs |= {(event.statement, account): event.costs.get(account, {}) for account in event.holdings}
+            for account, held in event.holdings.items():
+                key = event.effective, event.statement, account
+                record.positions[key], record.costs[key] = held, event.costs.get(account, {})
         elif isinstance(event, daily.RECORDS):
             latest[type(event), event.effective] = event
             if isinstance(event, ev.PricesRecorded) and event.stated and event.effective >= start.series_from:

@@ -31,7 +31,10 @@ LISTINGS = Table(
     (living.BY_EXPIRY,),
 )
 CHANGES = Table(
-    "series_changes", "id position day type action data", "id, position", indexes=(f"{living.PRODUCT} WHERE {living.LANDMARKS}",)
+    "series_changes",
+    "id position day type action data",
+    "id, position",
+    indexes=(f"{living.PRODUCT} WHERE {living.LANDMARKS}",),
 )
 
 _IS_AN_ID = re.compile(r".*-[0-9]{6}").fullmatch
@@ -222,7 +225,21 @@ def select(reader: Reader, product: str | None = None, delisted: bool = False, s
 
 def _living_since(reader: Reader) -> date:
     """A series that lives on the reader's day does not expire before this one."""
-    return min(reader.as_of or date.max, journal_days.all_delisted_before(reader))
+    return min(
+        reader.as_of or date.max, journal_days.all_delisted_before(reader), reader.remembered(_yet_to_be_delisted)
+    )
+
+
+def _yet_to_be_delisted(reader: Reader) -> date:
+    """The first expiry that the rest of the reader's command delists. A late one lists series that are long gone."""
+    if (end := reader.at_command_end(later=True).position) <= reader.position:
+        return date.max
+    sql = (
+        "SELECT min(expiry) FROM log CROSS JOIN series"
+        " WHERE log.position > ? AND log.position <= ? AND type = 'ContractDelisted' AND id = stream"
+    )
+    first = reader.query(sql, reader.position, end)[0][0]
+    return _date(first) if first else date.max
 
 
 def one(reader: Reader, id: str) -> Series | None:

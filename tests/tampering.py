@@ -1,5 +1,7 @@
 """What someone with full access to a store could do to its log."""
 
+import json
+
 from exday.infrastructure.proofs import stored_tree
 from exday.infrastructure.store.sqlite import SQLite
 
@@ -22,3 +24,20 @@ def rewrite(database, topics, old, new):
     """Replace text in all events of these types, and make the hashes fit."""
     drop_triggers(database)
     hash_afresh(database, change=lambda topic, state: state.replace(old, new) if topic in topics else state)
+
+
+def replace_event(database, position, change):
+    """`change` makes other data of the event's. If it gives None, the event is dropped, and a harmless one fills in."""
+    drop_triggers(database)
+    rows, gone = database.query("SELECT stream, version, type, state, position FROM log ORDER BY position"), None
+    for index, (stream, version, topic, state, at) in enumerate(rows):
+        if at == position:
+            stored = json.loads(state)
+            if not (data := change(stored["data"])):
+                data = {"effective": stored["data"]["effective"], "positions": []}
+                gone, stream, version, topic = stream, "filler", 1, "FactsRepeated"
+            state = json.dumps(stored | {"data": data}, separators=(",", ":"))
+        rows[index] = stream, version - (stream == gone), topic, state.encode(), at
+    database.query("DELETE FROM stored_events")
+    database.query("DELETE FROM merkle_tree")
+    stored_tree.append(database, rows)

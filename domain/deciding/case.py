@@ -70,7 +70,7 @@ class Record(Struct):
 
     Product data and circulars are among the `facts` whatever their day. `daily` has the decided data from the start on,
     and the last of each sort before it. `book` is the one on the eve of the start. `positions` are the decided ones
-    since, by statement and account, and `revisions` the last revision of each statement. `series` were listed
+    since, by day, statement and account, and `revisions` the last revision of each statement. `series` were listed
     under its code, and `guests` have come to it from another.
     """
 
@@ -79,11 +79,11 @@ class Record(Struct):
     facts: list[Fact] = []
     daily: list[ev.DailyEvent] = []
     book: list[Held] = []
-    positions: dict[tuple[int, str], Contracts] = {}
+    positions: dict[tuple[date, int, str], Contracts] = {}
     revisions: dict[int, int] = {}
     breaks: list[Break] = []
     guests: dict[str, ContractSeries] = {}
-    costs: dict[tuple[int, str], dict[str, Decimal]] = {}
+    costs: dict[tuple[date, int, str], dict[str, Decimal]] = {}
     """Those of the `positions`."""
 
     def ever(self) -> dict[str, ContractSeries]:

@@ -145,6 +145,7 @@ def _lives(market: Market) -> Iterator[Write]:
         is_named = any(product.code == market.code for product in state.notice.products)  # not only as a new code
         if is_named and not state.applied and state.id not in market.case.instructions:
             living = [series for series in market.all_recorded() if series.lives_on(state.cum_day)]
+            living = [series for series in living if series.listing.expiry >= state.first_known]  # delisted or not
             if market.recodings:
                 living = [series for series in living if series.product_on(state.cum_day) == market.code]
             _announce(state, living)
@@ -224,7 +225,7 @@ def _positions(market: Market) -> Iterator[Write]:
     record = market.record
     changed: dict[tuple[date, int, Source], dict[str, Stated]] = defaultdict(dict)
     for held in market.stated if market.has_series or record.series else ():
-        key = held.statement, held.account
+        key = held.day, held.statement, held.account
         if record.positions.get(key) != held.contracts or (record.costs.get(key) or held.costs) != held.costs:
             changed[held.day, held.statement, held.source][held.account] = held
     revisions = dict(record.revisions)

@@ -121,7 +121,7 @@ def _doubt_moves(market: Market, day: date, held: Stated, previous: Contracts) -
 
 def _keep_in_place(market: Market, held: Stated) -> None:
     """A row whose key no longer fits stays on the series that it was booked on, if that is still there."""
-    booked = market.record.positions.get((held.statement, held.account), {}) if held.unmatched else {}
+    booked = market.record.positions.get((held.day, held.statement, held.account), {}) if held.unmatched else {}
     for id in (id for id in booked if id not in held.contracts):
         if (contract := market.contracts.get(id)) and contract.end is None:
             alike = [

@@ -51,6 +51,8 @@ def align_life(series: ContractSeries, contract: Contract | None) -> bool:
         wanted += [end, ev.SeriesReinstated(back, end.product, after_gap=True)]
     if contract.end and contract.end.reason != "closed_out":
         wanted.append(contract.end)
+    elif contract.end and not any(_is_the_same(end, contract.end) for end in series.delistings):
+        series.record(contract.end)  # the action has written it, so only a forged log lacks it
     has: list[ev.ProductEvent] = []
     for end, back in series.gaps:
         has += [end, ev.SeriesReinstated(back, end.product, after_gap=True)]
@@ -62,6 +64,10 @@ def align_life(series: ContractSeries, contract: Contract | None) -> bool:
     for event in wanted[len(has) :]:
         series.record(event)
     return True
+
+
+def _is_the_same(one: ev.ContractDelisted, other: ev.ContractDelisted) -> bool:
+    return (one.effective, one.action) == (other.effective, other.action)
 
 
 def _taking_back(series: ContractSeries, first: ev.ProductEvent) -> ev.ProductEvent:

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Collection, Iterable
 from datetime import date
 
+from exday.domain import events as ev
 from exday.domain.contracts import number_of
 from exday.domain.deciding import past
 from exday.domain.series import ContractSeries
 from exday.infrastructure.store.library.repository import Repository
-from exday.projections import living
+from exday.projections import daily, living, product_streams, recodings
+from exday.projections.journal import JournalIndex
 from exday.projections.reader import Reader
 
 
@@ -34,7 +36,8 @@ class SeriesAtHand:
                 self._since = date.min
             elif not any(past.shown_before(each, since) for each in self.found.values()):
                 self._find(living.oldest(reader, self._code, shown_by_a_file=False), past.existed_before)
-                self._find(living.oldest(reader, self._code, shown_by_a_file=True), past.shown_before)
+                if _may_have_had_a_file(reader, self._code):
+                    self._find(living.oldest(reader, self._code, shown_by_a_file=True), past.shown_before)
         if also and self._since > date.min:
             self._add(also)
 
@@ -56,3 +59,17 @@ class SeriesAtHand:
             read = dict(sorted((read | self.found).items()))
             self.found.clear()
         self.found.update(read)
+
+
+def _may_have_had_a_file(reader: Reader, code: str) -> bool:
+    """Where only books have named a product, the search for a series that a file has shown would go through all.
+
+    A successor takes over what files have shown of the adjusted future. An earlier release did not index its files.
+    """
+    if daily.first_day(reader, "", ev.MarketStated) or JournalIndex(reader).until:
+        return True
+    if any(daily.first_day(reader, each, ev.SeriesStated) for each in recodings.family(reader, code)):
+        return True
+    return any(
+        isinstance(row, ev.ProductStated) and row.succeeds for _, row in product_streams.read(reader, code).placed
+    )

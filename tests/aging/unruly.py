@@ -55,7 +55,7 @@ class Operator:
         if self.sources and (source := self.chance.choice(self.sources)) == "table":
             files += [table(f"series-{day}.csv", [row | {"date": day, "currency": "EUR"} for row in rows])]
         elif self.sources and source == "exchange":
-            files += [_settlement(day, rows)]
+            files += [whole_file(day, rows)]
         stated = {"date": day, "account": self.chance.choice("AB"), "net": 3} | self.chance.choice(
             [{"currency": "EUR"}, {}]
         )
@@ -101,7 +101,7 @@ class Operator:
             yield "correct", [id, *files], how | {"reason": "wrong"}
 
 
-def _settlement(day, rows):
+def whole_file(day, rows):
     lines = []
     ordered = sorted(rows, key=lambda row: (row["product"], row["expiry"]))
     for product, of_product in groupby(ordered, lambda row: row["product"]):

@@ -68,6 +68,8 @@ class Loading:
         """The file that a product's changes are put down to."""
         self.faults: list[Refusal] = []
         self.fault_count = 0
+        self._objected: set[tuple[int, int | None, str]] = set()
+        """A product may be decided twice in one command, and a bad row is still one fault."""
         self.has_news = False
         """Whether a fact is new, or a decision has changed."""
 
@@ -85,7 +87,9 @@ class Loading:
             self.products.add(market.code)
         is_coming = self.coming is not None and market.code in self.coming.codes
         for objection in (each for each in market.objections if is_coming or not each.can_wait):
-            if batch := self._that_brought(objection.fact):
+            key = objection.fact.position, objection.line, objection.cause
+            if key not in self._objected and (batch := self._that_brought(objection.fact)):
+                self._objected.add(key)
                 batch.fault(objection.line, objection.cause, objection.remedy)
         for (_, text), fact in market.remarks.items():
             if batch := self._that_brought(fact):

@@ -38,6 +38,7 @@ def _doubted_in_spans(work: Work, codes: list[str], first: date, last: date, pro
     """Each span starts from the record that the one before has checked.
 
     A much later file may bear on a span, so a difference is no fault yet. An earlier release's days are one span.
+    The last span has every product, since product data may be dated after all that a product has on record.
     """
     reader, earlier = work.reader, work.index.earlier
     lived = lifetimes.select(reader)
@@ -46,7 +47,9 @@ def _doubted_in_spans(work: Work, codes: list[str], first: date, last: date, pro
     while start < date.max:
         end, until = (date.max, date.max) if end > last else (end, end + LOOK_AHEAD)
         span, done = Work.reading(reader, until), set(doubted)
-        living = [code for code in codes if code not in done and lived[code][0] < end and start <= lived[code][1] + DAY]
+        named = {code for each in span.index.circulars(start, end) for code in (each.product, each.code)}
+        named.update(code for code, (born, gone) in lived.items() if born < end and start <= gone + DAY)
+        living = [code for code in codes if code not in done and (code in named or end == date.max)]
         decider = Decider(span, Source("verify", ""))
         decider.expect(living)
         for code in (code for code in living if code not in done):

@@ -9,7 +9,7 @@ from exday.domain.action_state import ActionState
 from exday.domain.contracts import product_of
 from exday.domain.deciding import reach
 from exday.domain.deciding.case import DAY, Start
-from exday.projections import commands, living, trail
+from exday.projections import commands, living, series, trail
 from exday.projections.journal import JournalIndex
 from exday.projections.reader import Reader
 from exday.projections.repeats import Repeats
@@ -43,6 +43,7 @@ class Touched:
     def __init__(self, after: int) -> None:
         self._after = after
         self._starts: dict[str, Start] = {}
+        self._delisted: set[str] = set()
         self._actions: set[str] = set()
         self._notices: set[str] = set()
         self._accounts: dict[date, set[str]] = {}
@@ -61,6 +62,8 @@ class Touched:
             case ev.ProductEvent():
                 start = _start_of(event)
                 other = getattr(event, "code", event.product) if ":" in stream else product_of(stream)
+                if isinstance(event, ev.ContractDelisted) and ":" not in stream:
+                    self._delisted.add(stream)
                 for code in event.product, other:
                     self._starts[code] = min(start, self._starts.get(code, start))
             case ev.ActionEvent():
@@ -87,6 +90,8 @@ class Touched:
                 self.take(position, stream, event)
         for code, start in self._starts.items():
             work.touch(code, start)
+        for life in series.by_id(reader, self._delisted):  # a forged day may lie after the expiry
+            work.touch(life.series.product, Start(life.series.expiry + DAY))
         for id in self._actions:
             self._touch_action(work, id)
         for day, accounts in self._accounts.items():
