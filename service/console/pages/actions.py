@@ -5,6 +5,7 @@ from typing import Any
 
 from fastapi import Request, Response
 
+from exday.console.forms import BadField
 from exday.console.ours import ours
 from exday.console.rendering import View, page
 from exday.console.routing import router, typed_prices_in
@@ -49,7 +50,7 @@ async def action_page(request: Request, id: str, **answers: object) -> Response:
             "book_day": min(state.cum_day, trading_day(datetime.now(UTC).date() + timedelta(1), -1)),
             "tasks": tasks.open_tasks(reader, state),
             "timeline": _timeline(reader, state),
-            "readiness": _readiness(reader, state) if state.status == "announced" else [],
+            "readiness": _readiness(reader, state) if state.status == "announced" or state.can_be_applied_anew else [],
             "prices": list(dict.fromkeys(["close", *terms.needs, *["fx_rate"] * bool(terms.currency)])),
             "needs_prices": bool(terms.needs),
             "closes_out": terms.treatment == "close_out",
@@ -73,11 +74,11 @@ def _forecast(
         return None, {}, None
     typed: dict[str, Any] = typed_prices_in(view.at.query)
     if typed:
+        fields = {f"{name}:{isin}": price for name in typed for isin, price in typed[name].items()}
         try:
-            fields = {f"{name}:{isin}": price for name in typed for isin, price in typed[name].items()}
             return view.exday.forecast(action=state.id, curves=True, **typed, **view.when), fields, None
         except Refusal as refusal:
-            request.state.refusal = refusal
+            request.state.refusal = refusal if len(fields) > 1 else BadField(min(fields), refusal.cause, refusal.remedy)
     try:
         return view.exday.forecast(action=state.id, curves=True, **view.when), {}, None
     except Refusal as refusal:
