@@ -1,17 +1,8 @@
 """Series that have expired, but are not yet on record as delisted. Prices are illustrative."""
 
-import pytest
-
-from exday import Exday
 from support import action, call, dividend, series
 
 GONE, LIVING = call(expiry="2026-03-20"), call()
-
-
-@pytest.fixture
-def store(tmp_path):
-    with Exday(tmp_path / "exday.db") as opened:
-        yield opened
 
 
 def test_a_late_file_s_series_is_known_between_its_listing_and_its_expiry(store):

@@ -398,3 +398,15 @@ def test_our_own_ex_date_table_may_be_loaded_before_the_action_is_recorded(store
 
     assert ([s.id for s in store.series() if s.version == 2], store.breaks()) == (["OPT-000001"], [])
     assert amounts(later.cash) == [("A1", "-3.12")]  # -10 x 2.40 x (129 x 0.97 - 125)
+
+
+def test_a_bad_row_is_told_once_though_its_product_is_decided_twice(store):
+    store.run(series(future(), close="40.00"), action(factor("0.9"), "FUT"))
+    store.successor("FUT", code="FUU", on="2026-05-05")
+
+    with pytest.raises(Refusal) as refused:
+        store.load(
+            series(future(expiry="2027-03-19"), date="2026-05-06"), products({"product": "FUU", "price_decimals": 3})
+        )
+
+    assert str(refused.value).count("takes no new expiries") == 1
