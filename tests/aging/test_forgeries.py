@@ -38,12 +38,22 @@ def aged(tmp_path_factory):
         ("OPT-000001", "ContractDelisted", 0, None),
         ("OPT-000002", "ContractDelisted", 0, "2025-06-02"),
         ("OPT-000005", "ContractDelisted", 0, None),
+        ("OPT-000003", "NewSeriesListed", 0, "2025-07-01"),
         ("daily:OPT", "PricesRecorded", 2, None),
         ("daily:OPT", "PositionsRecorded", 3, None),
         ("daily:OPT", "PositionsRecorded", 1, "2025-07-15"),
         ("product:FUT", "ProductDefined", -1, None),
     ],
-    ids=["expiry", "late expiry", "close-out", "prices", "positions", "late positions", "data after the product's end"],
+    ids=[
+        "expiry",
+        "late expiry",
+        "close-out",
+        "early listing",
+        "prices",
+        "positions",
+        "late positions",
+        "data after the product's end",
+    ],
 )
 def test_a_decision_that_is_dropped_or_redated_is_found_in_any_span(aged, tmp_path, stream, type, which, day):
     path, events = shutil.copy(aged[0], tmp_path), aged[1]
@@ -58,3 +68,17 @@ def test_a_decision_that_is_dropped_or_redated_is_found_in_any_span(aged, tmp_pa
         checkpoint = File("checkpoint.json", encode(store.checkpoint(since=1, until=before)))
         for report in store.verify(), store.verify(since=checkpoint):
             assert {problem.kind for problem in report.problems} == {"decision"}
+
+
+def test_a_break_that_is_cleared_and_was_never_raised_is_a_problem_and_no_crash(tmp_path):
+    with Exday(path := str(tmp_path / "exday.db")) as store, closing(connect(path)) as database:
+        store.run(series(call(), close="40.00"), positions(held(call(), 10)), action(dividend(4)))
+        store.load(positions(held(call(), 20)))
+        store.accept("OPT-B1", note="as booked")
+        (raised,) = (event.position for event in store.events() if event.type == "BreakRaised")
+
+        replace_event(database, raised, lambda data: None)
+        for table in "breaks", "break_marks":
+            database.query(f"DELETE FROM {table} WHERE position = ?", raised)
+
+        assert "what is still open" in store.verify().problems[-1].detail

@@ -55,11 +55,16 @@ def _doubted_in_spans(work: Work, codes: list[str], first: date, last: date, pro
         for code in (code for code in living if code not in done):
             group, pending = _pending(span, decider.case({code}, Start(start)))
             done |= group
-            doubted |= group if any(event.effective < end for _, event in pending) else set()
+            doubted |= group if any(_bears_on_days_before(end, event) for _, event in pending) else set()
         if progress:
             progress("Deciding again", (min(end, last) - first).days, (last - first).days)
         start, end = end, min(end, last) + SPAN
     return doubted
+
+
+def _bears_on_days_before(end: date, event: ev.Event) -> bool:
+    """A revision has a listing's right day. The record may have an earlier one, which the next span would trust."""
+    return event.effective < end or isinstance(event, ev.ListingRevised)
 
 
 def faults(work: Work, report: Verification, progress: Progress | None) -> Iterator[tuple[None, str]]:

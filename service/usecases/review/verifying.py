@@ -114,8 +114,7 @@ class _Check:
         for position, detail in self.projections.faults():
             self._found("projection", position, detail)
         if all(problem.kind not in ("log", "projection") for problem in report.problems):
-            for position, detail in follower.faults_of_pending(self.database, self.after, self.end):
-                self._found("projection", position, detail)
+            self._list_again()
         if all(problem.kind in ("checkpoint", "approval") for problem in report.problems):
             self._decide_again()
         report.events, report.recomputed, report.root = tree.size, self.recomputer.count, tree.root.hex()
@@ -146,6 +145,16 @@ class _Check:
         for position, topic, stream in inspection.headings(self.database, covered, self.end, MOST_PROBLEMS):
             self._found("log", position, f"The {topic} of {stream} was inserted: the tree does not have it.")
         return tree, signed_root
+
+    def _list_again(self) -> None:
+        """What is pending. A forged log may clear a break that it never raised."""
+        try:
+            for position, detail in follower.faults_of_pending(self.database, self.after, self.end):
+                self._found("projection", position, detail)
+        except StoreUnavailable:
+            raise
+        except _FORGED as error:
+            self._found("log", None, f"The events do not tell what is still open ({error!r}).")
 
     def _decide_again(self) -> None:
         """It reads through the projections, so these and the log have to be sound."""
