@@ -39,6 +39,7 @@ def _doubted_in_spans(work: Work, codes: list[str], first: date, last: date, pro
     """Each span starts from the record that the one before has checked.
 
     A much later file may bear on a span, so a difference is no fault yet. An earlier release's days are one span.
+    The last span has every product, since product data may be dated after all that a product has on record.
     """
     reader, earlier = work.reader, work.index.earlier
     lived = lifetimes.select(reader)
@@ -47,18 +48,25 @@ def _doubted_in_spans(work: Work, codes: list[str], first: date, last: date, pro
     while start < date.max:
         end, until = (date.max, date.max) if end > last else (end, end + LOOK_AHEAD)
         span, done = Work.reading(reader, until), set(doubted)
-        living = [code for code in codes if code not in done and lived[code][0] < end and start <= lived[code][1] + DAY]
+        named = {code for each in span.index.circulars(start, end) for code in (each.product, each.code)}
+        named.update(code for code, (born, gone) in lived.items() if born < end and start <= gone + DAY)
+        living = [code for code in codes if code not in done and (code in named or end == date.max)]
         decider = Decider(span, Source("verify", ""))
         decider.expect(living)
         for code in (code for code in living if code not in done):
             group, pending = _pending(span, decider.case({code}, Start(start)))
             done |= group
-            doubted |= group if any(event.effective < end for _, event in pending) else set()
+            doubted |= group if any(_bears_on_days_before(end, event) for _, event in pending) else set()
         if progress:
             progress("Deciding again", (min(end, last) - first).days, (last - first).days)
         gc.collect()  # a span's records refer to each other, and the command line looks for such cycles rarely
         start, end = end, min(end, last) + SPAN
     return doubted
+
+
+def _bears_on_days_before(end: date, event: ev.Event) -> bool:
+    """A revision has a listing's right day. The record may have an earlier one, which the next span would trust."""
+    return event.effective < end or isinstance(event, ev.ListingRevised)
 
 
 def faults(work: Work, report: Verification, progress: Progress | None) -> Iterator[tuple[None, str]]:
