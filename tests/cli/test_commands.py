@@ -41,7 +41,7 @@ def test_a_book_that_is_not_kept_for_want_of_a_date_is_not_called_done(shell):
     ran = shell.ok("load", "bare.csv")
 
     assert ("1 not kept" in ran.out, "SHBF. Give --date" in ran.err, "Nothing was stored" in ran.err) == (True,) * 3
-    assert "kept out" not in ran.out + ran.err
+    assert ("1 kept out" in ran.out, "kept out until" in ran.err) == (True, False)
 
 
 def test_the_remedy_for_a_price_under_another_heading_works(shell):

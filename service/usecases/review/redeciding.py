@@ -46,21 +46,26 @@ def _doubted_in_spans(work: Work, codes: list[str], first: date, last: date, pro
     doubted = {code for code in codes if code not in lived}
     start, end = BEGINNING.day, max(first + SPAN, earlier.effective + DAY if earlier else first)
     while start < date.max:
-        end, until = (date.max, date.max) if end > last else (end, end + LOOK_AHEAD)
-        span, done = Work.reading(reader, until), set(doubted)
-        named = {code for each in span.index.circulars(start, end) for code in (each.product, each.code)}
+        end = date.max if end > last else end
+        named = {code for each in work.index.circulars(start, end) for code in (each.product, each.code)}
         named.update(code for code, (born, gone) in lived.items() if born < end and start <= gone + DAY)
-        living = [code for code in codes if code not in done and (code in named or end == date.max)]
-        decider = Decider(span, Source("verify", ""))
-        decider.expect(living)
-        for code in (code for code in living if code not in done):
-            group, pending = _pending(span, decider.case({code}, Start(start)))
-            done |= group
-            doubted |= group if any(_bears_on_days_before(end, event) for _, event in pending) else set()
+        if living := [code for code in codes if code not in doubted and (code in named or end == date.max)]:
+            doubted |= _doubted_between(reader, living, start, end)
+            gc.collect()  # a span's records refer to each other, and the command line looks for such cycles rarely
         if progress:
             progress("Deciding again", (min(end, last) - first).days, (last - first).days)
-        gc.collect()  # a span's records refer to each other, and the command line looks for such cycles rarely
         start, end = end, min(end, last) + SPAN
+    return doubted
+
+
+def _doubted_between(reader: Reader, codes: list[str], start: date, end: date) -> set[str]:
+    span, done, doubted = Work.reading(reader, end if end == date.max else end + LOOK_AHEAD), set[str](), set[str]()
+    decider = Decider(span, Source("verify", ""))
+    decider.expect(codes)
+    for code in (code for code in codes if code not in done):
+        group, pending = _pending(span, decider.case({code}, Start(start)))
+        done |= group
+        doubted |= group if any(_bears_on_days_before(end, event) for _, event in pending) else set()
     return doubted
 
 
