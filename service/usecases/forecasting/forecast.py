@@ -27,8 +27,9 @@ from exday.infrastructure.store.database import Database, in_memory
 from exday.projections import daily, positions, results, tasks
 from exday.projections.actions import Actions, in_order
 from exday.projections.reader import Reader
-from exday.usecases import Progress, deciding
+from exday.usecases import Progress
 from exday.usecases.actions import adjustment, announcement, typed_prices
+from exday.usecases.case_reader import CaseReader
 from exday.usecases.executing import execute
 from exday.usecases.forecasting import given
 from exday.usecases.work import Work
@@ -186,7 +187,7 @@ def _case(
         for state in chain
     }
     start = min([*map(reach.of_action, chain), Start(as_of + DAY) if as_of else END])
-    case = deciding.Decider(work, Source("a forecast", "")).case_to_apply(chain, start, instructions)
+    case = CaseReader(work, Source("a forecast", "")).case_to_apply(chain, start, instructions)
     for record in case.records.values():
         _add_the_latest_prices(record, work.reader.on(case.start.series_from - DAY))
     own = {state.id: state for state in chain}

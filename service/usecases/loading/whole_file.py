@@ -61,7 +61,7 @@ class MarketLoad:
             concerned.update(series.living_products(work.reader, day))
         batch.loading.by_product |= dict.fromkeys(concerned, batch)
         self._decider = Decider(work, batch.source, batch.loading)
-        self._decider.expect(file.products)
+        self._decider.cases.expect(file.products)
         self._known = repeats.Repeats(work.reader, day, quiet(work, day, file.products))
         for block in file.days_unless(self._take_over) if file.days_unless else file.days():
             self._take(block)
@@ -90,7 +90,7 @@ class MarketLoad:
         work.touch(code, Start(day))
         decisions = self._decide_what_changed(stated, expiries) if expiries and is_untouched else None
         if not decisions:
-            case = self._decider.case({code}, new=Fact(work.position + 1, stated))
+            case = self._decider.cases.case({code}, new=Fact(work.position + 1, stated))
             decisions = decide(case) if len(case.records) == 1 else None
         if decisions and day in decisions.markets[code].plain_days:
             prices = decisions.markets[code].daily[ev.PricesRecorded]
@@ -110,7 +110,7 @@ class MarketLoad:
             return None
         rows = [row for each in expiries if each.day not in settled for row in each.rows]
         fact = Fact(self._work.position + 1, replace(stated, rows=rows))
-        case = self._decider.case({code}, new=fact, settled=settled)
+        case = self._decider.cases.case({code}, new=fact, settled=settled)
         if not repeated_days.stands_alone(case, fact) or not repeated_days.is_ordinary(decisions := decide(case), day):
             return None
         recorded = decisions.markets[code].daily[ev.PricesRecorded]

@@ -14,7 +14,7 @@ from exday.domain.views import Verification
 from exday.projections import daily, lifetimes, series
 from exday.projections.reader import Reader
 from exday.usecases import Progress
-from exday.usecases.deciding import Decider
+from exday.usecases.case_reader import CaseReader
 from exday.usecases.work import Work
 
 MOST_DIFFERENCES = 50
@@ -60,10 +60,10 @@ def _doubted_in_spans(work: Work, codes: list[str], first: date, last: date, pro
 
 def _doubted_between(reader: Reader, codes: list[str], start: date, end: date) -> set[str]:
     span, done, doubted = Work.reading(reader, end if end == date.max else end + LOOK_AHEAD), set[str](), set[str]()
-    decider = Decider(span, Source("verify", ""))
-    decider.expect(codes)
+    cases = CaseReader(span, Source("verify", ""))
+    cases.expect(codes)
     for code in (code for code in codes if code not in done):
-        group, pending = _pending(span, decider.case({code}, Start(start)))
+        group, pending = _pending(span, cases.case({code}, Start(start)))
         done |= group
         doubted |= group if any(_bears_on_days_before(end, event) for _, event in pending) else set()
     return doubted
@@ -79,9 +79,9 @@ def faults(work: Work, report: Verification, progress: Progress | None) -> Itera
 
     Where an earlier release has decided, today's rules may differ: that goes into the report's `differences`.
     """
-    decider, codes, done = Decider(work, Source("verify", "")), sorted(work.touched), set[str]()
+    cases, codes, done = CaseReader(work, Source("verify", "")), sorted(work.touched), set[str]()
     for code in (code for code in codes if code not in done):
-        group, pending = _pending(work, decider.case({code}))
+        group, pending = _pending(work, cases.case({code}))
         done |= group
         if pending and not _had_series(work.reader, group):
             continue  # facts that wait for a first series
