@@ -58,7 +58,7 @@ def oldest(reader: Reader, code: str, *, shown_by_a_file: bool) -> Iterator[list
 
 
 def products_expiring(reader: Reader, after: date, until: date, *, unless_delisted: bool = False) -> set[str]:
-    """Those with a series that expires in these days."""
+    """Those with a series that expires in these days, and that may have been listed by the reader's day."""
     last_word = (
         "SELECT type FROM series_changes c WHERE c.id = s.id AND type IN ('ContractDelisted', 'SeriesReinstated',"
         " 'AdjustmentReversed', 'DelistingReversed') ORDER BY position DESC LIMIT 1"
@@ -71,7 +71,11 @@ def products_expiring(reader: Reader, after: date, until: date, *, unless_delist
     rows = reader.query(
         f"WITH RECURSIVE p(code) AS (SELECT ({following.format(repr(''))})"
         f" UNION ALL SELECT ({following.format('code')}) FROM p WHERE code IS NOT NULL)"
-        f" SELECT code FROM p WHERE (SELECT 1 FROM series s WHERE {PRODUCT} = code AND {due} LIMIT 1) = 1",
+        f" SELECT code FROM p WHERE (SELECT 1 FROM series s WHERE {PRODUCT} = code AND {due} AND listed <= ?"
+        " LIMIT 1) = 1",
         *days,
+        reader.day,
     )
+    if reader.as_of:
+        rows += reader.query(f"SELECT DISTINCT {PRODUCT} FROM series_changes WHERE ({LANDMARKS}) AND {_REDATED}")
     return {code for (code,) in rows}

@@ -100,13 +100,14 @@ def _since_the_last_book(reader: Reader, account: str | None, product: str | Non
         own = last.format("holdings", f"{of_product} {standing}")
         first = f"(SELECT max(statement) FROM (SELECT {first} AS statement UNION ALL SELECT {own}) AS lasts)"
         bounds = [*bounds, *bounds, *codes]
-    return reader.query(
+    rows = reader.query(  # an outer join, so that PostgreSQL too begins with the accounts and not with all holdings
         f"WITH RECURSIVE a(name) AS ({accounts}), since(name, statement) AS MATERIALIZED (SELECT name, {first} FROM a)"
-        " SELECT account, product, h.statement, source, contracts, position FROM since CROSS JOIN holdings h"
-        f" WHERE account = name AND h.statement >= since.statement AND h.statement < ? AND position <= ? {of_product}"
+        " SELECT account, product, h.statement, source, contracts, position FROM since LEFT JOIN holdings h"
+        f" ON account = name AND h.statement >= since.statement AND h.statement < ? AND position <= ? {of_product}"
         f" {standing.replace('(statement', '(h.statement')}",
         *(codes * 2 if account is None else [account]), *bounds, end, reader.position, *codes,
     )  # fmt: skip
+    return [row for row in rows if row[0] is not None]
 
 
 def of_earlier_release(reader: Reader, product: str, since: date, until: int) -> list[int]:

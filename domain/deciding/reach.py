@@ -8,7 +8,7 @@ from exday.domain import events as ev
 from exday.domain.action_state import ActionState
 from exday.domain.deciding import past
 from exday.domain.deciding.book_series import stated_currencies
-from exday.domain.deciding.case import BEGINNING, DAY, Record, Start
+from exday.domain.deciding.case import BEGINNING, DAY, END, Record, Start
 from exday.domain.inputs import HeldRow
 from exday.domain.notice import Notice
 from exday.domain.series import ContractSeries
@@ -104,11 +104,20 @@ def for_record(record: Record, start: Start, *, succeeds: bool, has_actions: boo
     for fact in (fact.event for fact in record.facts if fact.event.effective < start.day):
         if isinstance(fact, ev.ContractPricesStated) and not (named and fact.prices.keys() <= named[0].keys()):
             start = min(start, Start(fact.effective))  # only a later reply has named its contracts
-    unmatched = any(found.about == "holding" and found.status != "resolved" for found in record.breaks)
     for held in record.book:
-        if unmatched or any(recorded[id].listed_on > held.day for id in held.contracts if id in recorded):
+        if any(recorded[id].listed_on > held.day for id in held.contracts if id in recorded):
             start = min(start, Start(held.day, listed=True))
     return start
+
+
+def for_waiting_rows(record: Record) -> Start:
+    """Back to the eve's statements, if they may have rows that fit no series yet: only a break tells of those.
+
+    Ask once for each product. The statements before these are replaced, and asking again would go back through all.
+    """
+    raised = (found.date for found in record.breaks if found.about == "holding" and found.status != "resolved")
+    first = min(raised, default=date.max)
+    return min((Start(held.day, listed=True) for held in record.book if held.day >= first), default=END)
 
 
 def _rest_on_a_later_currency(listings: list[ev.NewSeriesListed], record: Record, day: date) -> bool:

@@ -9,7 +9,7 @@ from exday.domain.errors import StoreUnavailable
 from exday.infrastructure.store.database import Row
 from exday.infrastructure.store.postgres_server import READ_COMMITTED, last_rows
 
-BY_KEY = "jit = off", "enable_hashjoin = off", "enable_mergejoin = off", "enable_seqscan = off"
+BY_KEY = "jit = off", *(f"enable_{way} = off" for way in ("hashjoin", "mergejoin", "material", "seqscan"))
 """Each join of exday's is a look-up by key. Left to choose, the planner reads all days' holdings for one day's."""
 _DEFAULTS = (
     "SELECT current_setting('search_path'), current_schemas(false), current_user, current_setting('synchronous_commit')"

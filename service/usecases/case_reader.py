@@ -60,6 +60,7 @@ class CaseReader:
     ) -> Case:
         """The group of these products, as far back as it has to be decided. A `new` fact is not in the log yet."""
         work, index, instructions, looked_back = self._work, self._work.index, instructions or {}, False
+        asked_for_rows = set[str]()
         while True:
             start = min([start, *(work.touched.get(code, END) for code in codes)])
             actions = self._actions.since(codes, start.series_from)
@@ -69,6 +70,8 @@ class CaseReader:
                 found, first_expiry = self._records(sorted(codes), start, actions, new, settled)
                 successors = {circular.code for circular in circulars}
                 earlier = min(self._reach(record, start, code in successors) for code, record in found.items())
+                earlier = min([earlier, *(reach.for_waiting_rows(found[code]) for code in codes - asked_for_rows)])
+                asked_for_rows |= codes
                 if earlier >= start and not looked_back:
                     earlier, looked_back = reach.for_earlier_prices([*found.values()], start), True
                 if earlier >= start and any(state.ex_date >= start.series_from for state in actions):

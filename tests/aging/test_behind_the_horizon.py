@@ -1,6 +1,9 @@
 """Series that have expired, but are not yet on record as delisted. Prices are illustrative."""
 
-from support import action, call, dividend, series
+from datetime import date, timedelta
+
+from exday.projections import records
+from support import action, call, dividend, held, positions, series
 
 GONE, LIVING = call(expiry="2026-03-20"), call()
 
@@ -25,3 +28,18 @@ def test_no_series_is_left_with_the_announcement_of_a_cancelled_action(store):
         return [event.stream for event in store.events() if event.type == type]
 
     assert told("CorporateActionAnnounced") == told("AnnouncementWithdrawn") != []
+
+
+def test_a_break_about_a_holding_does_not_take_a_load_back_through_every_book(store, monkeypatch):
+    days, starts, fill = [date(2026, 4, 1) + timedelta(n) for n in range(8)], [], records.fill
+    store.load(series(call(), date=days[0]))
+    for day in days[1:]:
+        store.load(positions(held(call(), 1), held(call("44.00"), 2), date=day))
+    assert [found.about for found in store.breaks()] == ["holding"]
+    monkeypatch.setattr(records, "fill", lambda *given, **more: starts.append(given[3].day) or fill(*given, **more))
+
+    store.load(series(call(), call("44.00"), date=days[-1] + timedelta(1)))
+
+    assert min(starts) == days[-1]
+    assert [(f"{p.strike}", p.long) for p in store.positions()] == [("40.00", 1), ("44.00", 2)]
+    assert store.verify().problems == []
