@@ -7,13 +7,15 @@ from contextlib import ExitStack
 from datetime import date, timedelta
 from functools import partial
 from math import ceil
+from random import Random
 from typing import NamedTuple
 
 from benchmarks import aged
 from benchmarks.bench import Bench
-from benchmarks.market import Market
+from benchmarks.market import PRICE, Market
 from benchmarks.report import Line, Pair, heading, times_as_long, times_the_memory
 from benchmarks.service import Client, serving
+from benchmarks.stores import PostgresStores
 from benchmarks.timing import Cost, exday
 from benchmarks.years import Action
 from exday import Exday
@@ -153,6 +155,8 @@ def memory(bench: Bench) -> Iterator[Line]:
 def growth(bench: Bench) -> Iterator[Line]:
     """Each step is made on a large option, so that a page more or less does not count."""
     db, folder, count = bench.copies["aged"].db, bench.folder, bench.series
+    if isinstance(bench.stores, PostgresStores):
+        bench.stores.compact(db)
     yield heading("Growth of the aged store")
     yield Line("All of it", f"{bench.stores.bytes(db) / 1e6:,.0f} MB")
     yield Line("A trading day, on average", f"{bench.stores.bytes(db) / bench.plan.trading_days / 1e3:,.0f} kB")
@@ -167,6 +171,9 @@ def growth(bench: Bench) -> Iterator[Line]:
 
     option = Market.of_one_option(count)
     passing, lone = (Market(option.day, {f"N{n}": Market.of_one_option(n).products["OPT"]}) for n in (count, 1))
+    chance = Random(1)
+    for line in passing.products[f"N{count}"][1][0].series:
+        line[PRICE] = f"{chance.expovariate(0.1):.2f}"  # PostgreSQL would compress equal prices to nothing
     on(1, lone)  # all else is delisted
     yield Line("A series listed", on(2, passing))
     yield Line("A series' price, each day", on(3, passing))

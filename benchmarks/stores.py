@@ -75,6 +75,11 @@ class PostgresStores:
             server.execute("VACUUM ANALYZE")
             server.execute("CHECKPOINT")
 
+    def compact(self, db: str) -> None:
+        """`rebuild` leaves room that new rows would fill unseen."""
+        with psycopg.connect(db, autocommit=True) as server:
+            server.execute("VACUUM FULL")
+
     def bytes(self, db: str) -> int:
         with psycopg.connect(db) as server:
             return int(server.execute("SELECT pg_database_size(current_database())").fetchall()[0][0])
