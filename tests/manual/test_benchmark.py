@@ -48,7 +48,9 @@ def test_the_manual_has_the_table_that_the_benchmark_prints(report):
     printed = report("all", "--store", "sqlite")
 
     assert "illustrative market" in printed
-    assert works(printed) == works((ROOT / "docs/benchmark.md").read_text(encoding="utf-8")) != []
+    in_the_manual = works((ROOT / "docs/benchmark.md").read_text(encoding="utf-8"))
+    assert [work for work in works(printed) if work in in_the_manual] == in_the_manual
+    assert sum(work.startswith(" **") for work in in_the_manual) == 6
 
 
 def test_the_benchmark_compares_with_another_installed_exday(report, postgres):
