@@ -13,19 +13,26 @@ import sysconfig
 import tempfile
 import time
 import uuid
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
+from itertools import cycle, islice
 from pathlib import Path
 
 import nats
 import psycopg
 import pytest
 
+_BLOCK = int(os.environ.get("PYTEST_XDIST_WORKER", f"gw{os.getpid()}")[2:]) % 60
+_PORTS = cycle(range(20_000 + 200 * _BLOCK, 20_200 + 200 * _BLOCK))
+"""This process's own, below those of outgoing connections: one of these could take a port before its server binds."""
+
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    for port in islice(_PORTS, 200):
+        with suppress(OSError), socket.socket() as probe:
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise OSError("No port is free.")
 
 
 def listens(port):

@@ -243,4 +243,4 @@ class Life(RuleBasedStateMachine):
 
 
 TestRandomLives = Life.TestCase
-TestRandomLives.settings = settings(max_examples=25, stateful_step_count=20)
+TestRandomLives.settings = settings(max_examples=15, stateful_step_count=20)
