@@ -7,11 +7,13 @@ books nothing, and the next one books each leg once.
 
 import sqlite3
 import sys
-from collections import Counter
+from collections import defaultdict
 from contextlib import closing
+from datetime import date
 from decimal import Decimal
 
 from exday import Exday
+from exday.domain.views import Leg, Position
 
 TABLES = """
 CREATE TABLE IF NOT EXISTS journal (
@@ -23,10 +25,10 @@ INSERT INTO progress SELECT 0 WHERE NOT EXISTS (SELECT * FROM progress);
 """
 
 
-def contract(row) -> str:
+def contract(row: Leg | Position) -> str:
     """The other system's name for the contract of a leg or a position."""
     strike = row.strike and f"{row.strike.normalize():f}"
-    parts = row.product, row.expiry, row.right, strike, f"v{row.version}", f"x{row.size.normalize():f}"
+    parts = row.product, row.expiry, row.right, strike, f"v{row.version}", row.size and f"x{row.size.normalize():f}"
     return " ".join(str(part) for part in parts if part) + " flex" * row.flex
 
 
@@ -45,13 +47,24 @@ class PositionKeeper:
             [(position,)] = self.database.execute("SELECT position FROM progress")
             legs = exday.bookings(after=position, legs=True)
             for leg in legs:
-                amounts = {"cost": leg.cost_change or 0, "cash": leg.cash, "currency": leg.currency}
-                self.book(leg.reference, leg.date, leg.account, contract(leg), leg.net_change, **amounts)
+                trade = leg.reference, leg.date, leg.account, contract(leg), leg.net_change
+                self.book(*trade, cost=leg.cost_change or Decimal(0), cash=leg.cash, currency=leg.currency)
             if legs:
                 self.database.execute("UPDATE progress SET position = ?", [legs[-1].position])
         return len(legs)
 
-    def book(self, reference, day, account, contract, quantity, *, cost, cash, currency) -> None:
+    def book(
+        self,
+        reference: str | None,
+        day: date,
+        account: str,
+        contract: str,
+        quantity: int,
+        *,
+        cost: Decimal,
+        cash: Decimal | None,
+        currency: str | None,
+    ) -> None:
         row = reference, str(day), account, contract, quantity, str(cost), str(cash), currency
         self.database.execute("INSERT INTO journal VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
@@ -62,7 +75,7 @@ class PositionKeeper:
 
     def cash(self) -> dict[tuple[str, str], Decimal]:
         """By account and currency. It is added up here, since SQLite would use floats."""
-        totals = Counter()
+        totals: dict[tuple[str, str], Decimal] = defaultdict(Decimal)
         for account, currency, amount in self.database.execute("SELECT account, currency, cash FROM journal"):
             totals[account, currency] += Decimal(amount)
         return dict(sorted(totals.items()))

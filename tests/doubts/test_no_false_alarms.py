@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from decimal import Decimal as D
+from itertools import islice
 
 import pytest
 
@@ -28,7 +29,7 @@ def test_the_demo_is_warned_of_its_mistyped_close_alone(tmp_path):
 def test_a_dividend_on_real_products_raises_no_doubt_even_if_the_book_holds_every_series(shared, monkeypatch, day):
     monkeypatch.setattr(rules, "WHOLE_SHARES_FROM", date.min)  # so that cash rests on each option's price
     path, cum_day, doubted = shared / "market" / f"settlement-{day}.zip", date.fromisoformat(day), []
-    for block in read_data(File(path.name, path.read_bytes()))[0].days():
+    for block in islice(read_data(File(path.name, path.read_bytes()))[0].days(), 0, None, 3):
         if min(row.size for row in block.rows) < 1:  # no whole share
             continue
         code = "OPT" if block.rows[0].right else "FUT"

@@ -62,6 +62,7 @@ def as_upload(file):
     return {"name": file.name, "mimeType": "text/plain", "buffer": file.content}
 
 
+@pytest.mark.parametrize("db", ["postgresql"], indirect=True)
 def test_from_a_notice_through_a_second_person_s_approval_to_the_past_and_the_evidence(browser, db, tmp_path):
     """R = (108 - 8 - 9.50) / (108 - 8) = 0.905; ten calls at 5.00 receive 10 x 5.00 x (100 - 110 x 0.905) = 22.50."""
     notice = File("notice.txt", (files("exday.demo") / "notices" / "handelsbanken-2026.txt").read_bytes())

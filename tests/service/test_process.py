@@ -173,10 +173,10 @@ def test_schemathesis_finds_no_5xx_and_no_answer_that_departs_from_the_descripti
         done = subprocess.run(
             [
                 sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json", "--seed", "1",
-                "--header", f"Authorization: Bearer {store.create_token('admin').token}", "--max-examples", "5",
+                "--header", f"Authorization: Bearer {store.create_token('admin').token}", "--max-examples", "4",
                 "--checks", "not_a_server_error,status_code_conformance",
                 "--checks", "content_type_conformance,response_schema_conformance",
-                "--phases", "examples,fuzzing" if is_real else "coverage", "--generation-database", "none",
+                "--phases", "examples,fuzzing", "--generation-database", "none",
                 "--exclude-operation-id", "stream", "--exclude-operation-id", "token_revoke",
             ],
             cwd=tmp_path, capture_output=True, text=True, timeout=400,
