@@ -10,14 +10,14 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from exday.domain import rules
+from exday.domain.bookings import NO_CASH
 from exday.domain.errors import NotFound
 from exday.domain.events import VariationMarginBooked
 from exday.domain.inputs import Order
-from exday.domain.numbers import EXACT, ZERO, rounded, trimmed
+from exday.domain.numbers import EXACT, ZERO, trimmed
 from exday.domain.rules import Method
 from exday.domain.views import AdjustedSeries, BookedTerms, Booking, Result
 
-NOTHING = rounded(ZERO, rules.CASH_DECIMALS)
 PaymentKind = Literal["equalisation", "close_out", "variation_margin"]
 Formula = Literal["equalisation", "lepo", "conversion", "close_out_option", "close_out_future", "variation_margin"]
 
@@ -55,7 +55,7 @@ class Part(Struct):
         """By currency."""
         sums: dict[str, Decimal] = {}
         for money in (payment.money for holding in self.holdings for payment in holding.payments):
-            sums[money.currency] = EXACT.add(sums.get(money.currency, NOTHING), money.amount)
+            sums[money.currency] = EXACT.add(sums.get(money.currency, NO_CASH), money.amount)
         return sums
 
 
@@ -112,10 +112,10 @@ def _of_the_margin(booking: Booking, amount: Decimal, margin: VariationMarginBoo
 def _shown(
     kind: PaymentKind, formula: Formula, booking: Booking, each: str, amount: Decimal, method: Method
 ) -> ShownPayment:
-    arithmetic, currency = f"{booking.long - booking.short} x {each}", method.currency
-    if currency == rules.PENCE:
-        arithmetic, currency = f"{arithmetic} / 100", "GBP"
-    return ShownPayment(kind, formula, arithmetic, Money(amount, currency))
+    arithmetic = f"{booking.long - booking.short} x {each}"
+    if method.currency == rules.PENCE:
+        arithmetic += " / 100"
+    return ShownPayment(kind, formula, arithmetic, Money(amount, rules.cash_currency(method.currency)))
 
 
 class Contracts(Struct, frozen=True, gc=False):
@@ -178,7 +178,7 @@ def balances(previous: Part, present: Part) -> Iterator[tuple[str, Decimal, Deci
     """Each currency with its total then and now, and what the account receives on balance."""
     was, now = previous.totals(), present.totals()
     for currency in sorted(was | now):
-        old, new = was.get(currency, NOTHING), now.get(currency, NOTHING)
+        old, new = was.get(currency, NO_CASH), now.get(currency, NO_CASH)
         yield currency, old, new, EXACT.subtract(new, old)
 
 

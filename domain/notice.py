@@ -52,6 +52,11 @@ class Notice(Struct, frozen=True, omit_defaults=True, kw_only=True):
         """The share's ISIN after the action, if that changes. A share that is handed out is another."""
         return None if self.kind in ("spin_off", "share_distribution") else self.terms.get("new_isin")
 
+    @property
+    def shares(self) -> set[str]:
+        """The ISINs of its shares, before the action and after it."""
+        return {*self.isins, *filter(None, [self.new_isin])}
+
 
 class Document(Struct, frozen=True):
     """A file as it was received."""

@@ -1,11 +1,11 @@
 """Under what each notice is found. A key stays when its notice is amended, so it only says where to look."""
 
-import unicodedata
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
+from exday.domain.wording import unaccented
 from exday.infrastructure.store.database import Row, Table
 from exday.projections.reader import Feed, Reader
 
@@ -21,30 +21,21 @@ def is_lasting(state: ActionState) -> bool:
     return bool(state.notice.new_codes) or state.forms_basket or state.closes_out or state.merges
 
 
-def shares(state: ActionState) -> set[str]:
-    return {*state.notice.isins, *filter(None, [state.notice.new_isin])}
-
-
 def names(state: ActionState) -> list[str]:
     return [name.casefold() for name in (state.id, state.notice.company, *state.notice.isins, *sorted(state.codes))]
 
 
-def plain(text: str) -> str:
-    """Without accents, so that Hermes finds Hermès."""
-    return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
-
-
 def _searchable(text: str) -> str:
     """In ASCII, which a database of any encoding takes."""
-    return plain(text).encode("unicode_escape").decode()
+    return unaccented(text).encode("unicode_escape").decode()
 
 
 def _rows(position: int, stream: str, event: ev.NoticeRecorded | ev.NoticeAmended) -> Iterator[Row]:
     state = ActionState(event.action, position)
     state.apply(event)
-    keys = [PRODUCT + code for code in state.codes] + [SHARE + isin for isin in shares(state)]
+    keys = [PRODUCT + code for code in state.codes] + [SHARE + isin for isin in state.notice.shares]
     keys += [LASTING + code for code in state.codes if is_lasting(state)]
-    keys += [NEW_ISIN + name for name in state.codes | shares(state) if state.notice.new_isin]
+    keys += [NEW_ISIN + name for name in state.codes | state.notice.shares if state.notice.new_isin]
     keys += [CONVERSION] * state.converts_sizes + [BASKET] * state.forms_basket
     keys += [RECODING] * bool(state.notice.new_codes)
     day = state.ex_date.isoformat()

@@ -13,6 +13,7 @@ from exday.domain.action_state import ActionState
 from exday.domain.contracts import ProductDetails
 from exday.domain.errors import NotFound
 from exday.domain.notice import Notice
+from exday.domain.wording import unaccented
 from exday.infrastructure.store.database import Row, Table
 from exday.infrastructure.store.mapper import encode
 from exday.projections import action_keys as keys
@@ -161,7 +162,7 @@ class Actions(Mapping[str, ActionState]):
     def on_shares(self, isins: Collection[str], first: date = date.min, last: date = date.max) -> list[ActionState]:
         """Those that name one of these ISINs, or give it."""
         wanted = (keys.SHARE + isin for isin in isins)
-        return self._under(wanted, lambda state: not keys.shares(state).isdisjoint(isins), first, last)
+        return self._under(wanted, lambda state: not state.notice.shares.isdisjoint(isins), first, last)
 
     def walk(self, code: str, day: date, *, backwards: bool) -> Iterator[ActionState]:
         """The standing ones on a product with an ex-date after that day, or before it; the nearest first."""
@@ -209,13 +210,13 @@ class Actions(Mapping[str, ActionState]):
         asked, new = set[str](), set(names)
 
         def fits(state: ActionState) -> bool:
-            return bool(state.notice.new_isin) and not asked.isdisjoint(state.codes | keys.shares(state))
+            return bool(state.notice.new_isin) and not asked.isdisjoint(state.codes | state.notice.shares)
 
         while new:
             asked |= new
             wanted = (keys.NEW_ISIN + name for name in new)
             found += self._under(wanted, fits)
-            new = {isin for state in found for isin in keys.shares(state)} - asked
+            new = {isin for state in found for isin in state.notice.shares} - asked
         return in_order(found)
 
     def identifying(self, products: Collection[ProductDetails]) -> list[ActionState]:
@@ -240,8 +241,8 @@ class Actions(Mapping[str, ActionState]):
             return self.among(keys.called(self._reader, part, whole=whole) if self._is_indexed else None)
 
         fits = [state for state in called(whole=True) if part in keys.names(state)]
-        if not fits and (plain := keys.plain(part)):
-            fits = [s for s in called(whole=False) if any(plain in keys.plain(name) for name in keys.names(s))]
+        if not fits and (plain := unaccented(part)):
+            fits = [s for s in called(whole=False) if any(plain in unaccented(name) for name in keys.names(s))]
         return [state for state in fits if state.status != "cancelled"] or fits
 
     def find(self, text: str) -> ActionState:

@@ -7,7 +7,7 @@ from exday.domain import events as ev
 from exday.domain.action_state import ActionState
 from exday.domain.inputs import Order
 from exday.domain.views import Cash
-from exday.projections import daily
+from exday.projections import daily, product_streams
 from exday.projections.reader import Reader
 
 
@@ -26,15 +26,9 @@ def deleted_orders(reader: Reader, state: ActionState) -> list[Order]:
 
 
 def _deleted_ids(reader: Reader, product: str, action: str) -> set[str]:
-    """By product, since an order in another may have the same id. It reads back only as far as the action."""
-    sql = "SELECT version, position FROM log WHERE stream = ? AND version < ? AND type = 'OrdersAndQuotesDeleted'"
-    version = 2**31 - 1
-    while rows := reader.query(f"{sql} ORDER BY version DESC LIMIT 1", f"product:{product}", version):
-        version, position = rows[0]
-        deletion = cast(ev.OrdersAndQuotesDeleted, reader.event(position))
-        if position <= reader.position and deletion.action == action:
-            return set(deletion.orders)
-    return set()
+    """By product, since an order in another may have the same id."""
+    deletion = product_streams.read(reader, product, [action]).replay().order_deletions.get(action)
+    return set(deletion.orders) if deletion else set()
 
 
 def margins(reader: Reader, cash: Iterable[Cash]) -> dict[str, ev.VariationMarginBooked]:

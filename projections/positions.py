@@ -121,17 +121,14 @@ def statements(reader: Reader, account: str, most: int) -> list[tuple[str, int]]
     found: dict[str, int] = {}
     own = f"WHERE account = ? AND statement >= ? AND statement < ? AND position <= ? {_standing(reader)}"
     for table in "holdings", "books":
-        end, last = (
-            f"{reader.day}0",
-            f"SELECT substr(statement, 1, 23) FROM {table} {own} ORDER BY statement DESC LIMIT 1",
-        )
+        last = f"SELECT substr(statement, 1, 23) FROM {table} {own} ORDER BY statement DESC LIMIT 1"
+        first_position, end = f"SELECT min(+position) FROM {table} {own}", f"{reader.day}0"
         for _ in range(most):  # it hops along the index, and so reads no older statement
             if not (rows := reader.query(last, account, "", end, reader.position)):
                 break
-            bounds, end = (rows[0][0], end), rows[0][0]
-            found[end] = reader.query(f"SELECT min(+position) FROM {table} {own}", account, *bounds, reader.position)[
-                0
-            ][0]
+            statement = rows[0][0]
+            found[statement] = reader.query(first_position, account, statement, end, reader.position)[0][0]
+            end = statement
     return [(statement[:10], found[statement]) for statement in sorted(found, reverse=True)[:most]]
 
 

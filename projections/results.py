@@ -3,12 +3,11 @@
 from collections.abc import Callable
 
 from exday.domain.action_state import ActionState
+from exday.domain.adjusted import adjusted_series, in_listing_order
 from exday.domain.contracts import product_of
 from exday.domain.errors import Conflict
-from exday.domain.events import ActionApplied, FactorFixed, NewSeriesListed, SeriesAdjusted
-from exday.domain.numbers import rounded
-from exday.domain.rules import CASH_DECIMALS
-from exday.domain.views import AdjustedSeries, Result, Series, deliverable
+from exday.domain.events import ActionApplied, FactorFixed
+from exday.domain.views import AdjustedSeries, Result, Series
 from exday.projections import actions, bookings, cash, series, tasks
 from exday.projections.reader import Reader
 
@@ -21,15 +20,6 @@ def find_applied(reader: Reader, text: str) -> ActionState:
             "`exday adjust` applies an announced action; --known-at shows an earlier state.",
         )
     return state
-
-
-def adjusted_series(id: str, terms: Series | NewSeriesListed, step: SeriesAdjusted) -> AdjustedSeries:
-    each = None if step.equalisation is None else rounded(step.equalisation, CASH_DECIMALS)
-    basket = deliverable(step.underlying.basket, step.after.size) if step.underlying else None
-    return AdjustedSeries(
-        id, step.product, terms.expiry, terms.right, terms.flex, step.before, step.after,
-        each, terms.lepo, step.fair_value, basket or None, step.new_code,
-    )  # fmt: skip
 
 
 def select(reader: Reader, state: ActionState, only: str | None = None) -> Result:
@@ -52,7 +42,7 @@ def assemble(
     changed: list[AdjustedSeries] = []
     listed: list[Series] = []
     for code in fixed.methods:
-        changed += sorted(adjusted(code), key=lambda s: (s.expiry, s.right or "", s.after.strike or 0, s.after.version))
+        changed += in_listing_order(adjusted(code))
         if not only and (new := {id for id in applied.listed if product_of(id) == code}):
             lives = series.by_id(reader.on(state.ex_date), new)
             listed += sorted((life.series for life in lives), key=series.order)

@@ -31,8 +31,7 @@ def theoretical_price(terms: "Terms", prices: Prices, r: Decimal) -> Decimal | N
 
 def are_chained(one: ActionState, other: ActionState) -> bool:
     """Whether the later of the two starts from what the earlier leaves."""
-    ours, theirs = ({*each.notice.isins, each.notice.new_isin} - {None} for each in (one, other))
-    return bool(one.codes & other.codes or ours & theirs)
+    return bool(one.codes & other.codes or one.notice.shares & other.notice.shares)
 
 
 class Outlook:

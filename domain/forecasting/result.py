@@ -1,15 +1,15 @@
 """A forecast's answer. What it shares with an applied action's result is in the same order."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
 from msgspec import UNSET
 from msgspec.structs import replace
 
-from exday.domain import events as ev
 from exday.domain import rules
+from exday.domain.adjusted import adjusted_series, in_listing_order
 from exday.domain.deciding.adjustments import Application, Part
 from exday.domain.deciding.foresight import Foreseen, Standard, Touched
 from exday.domain.deciding.market import Market
@@ -24,14 +24,12 @@ from exday.domain.numbers import exact
 from exday.domain.views import AdjustedSeries, Cash, Series
 
 ESTIMATE = "This is an estimate: nothing is stored or booked. The cum day's prices and positions decide."
-Describe = Callable[[str, ev.NewSeriesListed, ev.SeriesAdjusted], AdjustedSeries]
 
 
 @exact
 def forecast_of(
     application: Application,
     markets: Mapping[str, Market],
-    describe: Describe,
     *,
     closes: Sequence[Close] = (),
     account: str | None = None,
@@ -62,7 +60,7 @@ def forecast_of(
         shares=shares,
         methods={code: part.method for code, part in _parts(application).items()},
         inputs=tuple(dict.fromkeys(notes.inputs)),
-        series=list(_series(application, markets, describe)),
+        series=list(_series(application, markets)),
         listed=list(_listed(application, markets)),
         skipped=tuple(notes.skipped),
         cash=[row for row in _cash(application, outlook) if account in (None, row.account)],
@@ -129,11 +127,11 @@ def _stand_ins(outlook: Outlook) -> Iterator[str]:
             yield f"The close that was given is taken for that of {cum_day}, after {first.state.id}."
 
 
-def _series(application: Application, markets: Mapping[str, Market], describe: Describe) -> Iterator[AdjustedSeries]:
+def _series(application: Application, markets: Mapping[str, Market]) -> Iterator[AdjustedSeries]:
     for code, part in _parts(application).items():
         contracts = markets[code].ever()
-        found = (describe(id, contracts[id].listing, step) for id, step in sorted(part.steps.items()))
-        yield from sorted(found, key=lambda s: (s.expiry, s.right or "", s.after.strike or 0, s.after.version))
+        steps = sorted(part.steps.items())
+        yield from in_listing_order(adjusted_series(id, contracts[id].listing, step) for id, step in steps)
 
 
 def _listed(application: Application, markets: Mapping[str, Market]) -> Iterator[Series]:

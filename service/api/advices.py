@@ -6,14 +6,13 @@ from urllib.parse import quote
 from fastapi import Query, Request, Response
 from pydantic import Field
 
+from exday.api.commands import prices_in
 from exday.api.inputs import Moment, Name, Viewpoint
 from exday.api.routing import gives, router, run
-from exday.usecases.actions.typed_prices import one_or_by_isin
 from exday.web.files import ZIP, advice_archive, download
 
 routes = router("Advices")
 MOST_WARNINGS = 5
-_PRICES = "close", "other_close", "vwap_cum", "vwap_ex", "fx_rate"
 
 
 class OfAll(Viewpoint):
@@ -29,7 +28,7 @@ class OfAll(Viewpoint):
     fx_rate: list[Name] = Field([])
 
     def options(self) -> dict[str, Any]:
-        return self.given() | {name: one_or_by_isin(name, getattr(self, name)) for name in _PRICES}
+        return self.given() | prices_in(self)
 
 
 class OfOne(OfAll):

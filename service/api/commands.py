@@ -19,6 +19,11 @@ ATTACHMENTS = {"x-attachments": True}
 FormPrice = Annotated[list[Name], Field(description="A decimal; or ISIN=PRICE, once for each share.")]
 
 
+def prices_in(form: Input) -> dict[str, str | dict[str, str] | None]:
+    """Of one that has each price as a list, like `FormPrice`."""
+    return {name: typed_prices.one_or_by_isin(name, getattr(form, name)) for name in typed_prices.NAMES}
+
+
 class OneFile(Input):
     file: UploadFile
 
@@ -136,9 +141,7 @@ async def load(request: Request, body: Annotated[Load, File()]) -> Response:
 @routes.post("/run", responses=gives(views.Result))
 async def run(request: Request, body: Annotated[Run, File()]) -> Response:
     """Load, announce and adjust one action in one transaction. One of the files is the notice."""
-    options = body.given("files") | {
-        name: typed_prices.one_or_by_isin(name, getattr(body, name)) for name in typed_prices.NAMES
-    }
+    options = body.given("files") | prices_in(body)
     return await command(request, "run", *[await uploaded(file) for file in body.files], **options)
 
 

@@ -5,13 +5,12 @@ from typing import Annotated, Any, Literal
 from fastapi import File, Query, Request, Response, UploadFile
 from pydantic import Field
 
-from exday.api.commands import FormPrice
+from exday.api.commands import FormPrice, prices_in
 from exday.api.commands import Page as NoticePage
 from exday.api.inputs import Day, Input, Name, Viewpoint
 from exday.api.pages import Page, Paged, listed
 from exday.api.routing import answer, gives, query, router
 from exday.domain.forecasts import Forecast
-from exday.usecases.actions import typed_prices
 from exday.web.backend import Call
 from exday.web.files import uploaded
 from exday.web.guard import backend, caller
@@ -29,8 +28,7 @@ class Asked(Input):
     account: Name | None = Field(None, description="Only this account. It is also that of rows that have none.")
 
     def options(self, *without: str) -> dict[str, Any]:
-        prices = {name: typed_prices.one_or_by_isin(name, getattr(self, name)) for name in typed_prices.NAMES}
-        return self.given(*without) | prices
+        return self.given(*without) | prices_in(self)
 
 
 class OfAll(Asked, Paged):

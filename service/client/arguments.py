@@ -52,6 +52,10 @@ def to_day(day: Day) -> date:
         raise
 
 
+def day_if_any(day: Day | None) -> date | None:
+    return to_day(day) if day else None
+
+
 def to_moment(moment: T) -> T | str:
     """A bare date may be written like any other."""
     if isinstance(moment, str) and re.fullmatch(r"[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4}", moment):
@@ -63,7 +67,7 @@ def supplied(isin: Isins | None, ex_date: Day | None) -> tuple[tuple[str, ...], 
     """What the user gives for a page that does not state it."""
     from exday.infrastructure.readers import typed
 
-    return typed.isins(isin or ()), to_day(ex_date) if ex_date else None
+    return typed.isins(isin or ()), day_if_any(ex_date)
 
 
 def headings(columns: Columns | None) -> dict[str, str]:

@@ -6,7 +6,19 @@ from typing import TYPE_CHECKING, Unpack
 
 from msgspec.structs import replace
 
-from exday.client.arguments import Columns, Day, FileLike, GivenPrices, Isins, Keys, headings, opened, supplied, to_day
+from exday.client.arguments import (
+    Columns,
+    Day,
+    FileLike,
+    GivenPrices,
+    Isins,
+    Keys,
+    day_if_any,
+    headings,
+    opened,
+    supplied,
+    to_day,
+)
 from exday.client.store import Store
 from exday.domain import views
 from exday.domain.access import Request
@@ -41,7 +53,7 @@ class Commands(Store):
         """
         from exday.usecases import loading
 
-        options = loading.Options(_day(date), account, partial, keys)
+        options = loading.Options(day_if_any(date), account, partial, keys)
         read = loading.read([opened(file) for file in files], headings(columns), account, options.day)
         return self._command("load", lambda work: loading.load_or_preview(work, read, options), dry_run)
 
@@ -60,7 +72,7 @@ class Commands(Store):
         """
         from exday.usecases.actions import announcement
 
-        filed = announcement.read(opened(file), _day(cum_day), _file(original), *supplied(isin, ex_date))
+        filed = announcement.read(opened(file), day_if_any(cum_day), _file(original), *supplied(isin, ex_date))
         action = self._command("announce", lambda work: work.action_view(announcement.announce(work, filed)))
         return replace(action, notice_warnings=list(filed.warnings))
 
@@ -77,7 +89,7 @@ class Commands(Store):
         """Replace the notice of an action that is not applied yet with `file`, or move its cum day."""
         from exday.usecases.actions import announcement
 
-        day = _day(cum_day)
+        day = day_if_any(cum_day)
         filed = self._new_notice(file, day, isin, ex_date)
         amended = self._revise("amend", lambda work: announcement.amend(work, work.find(action), filed, day, reason))
         return replace(amended, notice_warnings=list(filed.warnings if filed else ()))
@@ -125,7 +137,9 @@ class Commands(Store):
         """
         from exday.usecases.access import requests
 
-        request = requests.request("adjust", action, prices, cum_day=_day(cum_day), fair_values=_file(fair_values))
+        request = requests.request(
+            "adjust", action, prices, cum_day=day_if_any(cum_day), fair_values=_file(fair_values)
+        )
         return self._change(request, dry_run, expect)
 
     def _change(self, request: Request, dry_run: bool, expect: str | None) -> views.Result:
@@ -158,10 +172,10 @@ class Commands(Store):
         from exday.usecases import loading
         from exday.usecases.actions import run
 
-        options = loading.Options(_day(date), account, partial, keys)
+        options = loading.Options(day_if_any(date), account, partial, keys)
         filed, read = run.read(
             [opened(file) for file in files],
-            _day(cum_day),
+            day_if_any(cum_day),
             options,
             headings(columns),
             *supplied(isin, ex_date),
@@ -194,7 +208,7 @@ class Commands(Store):
         filed = self._new_notice(file, None, isin, ex_date)
         notice = File(filed.document.name, filed.document.content) if filed and filed.document else None
         request = requests.request(
-            "correct", action, prices, cum_day=_day(cum_day), reason=reason, withdraw=withdraw,
+            "correct", action, prices, cum_day=day_if_any(cum_day), reason=reason, withdraw=withdraw,
             notice=notice, fair_values=_file(fair_values),
         )  # fmt: skip
         result = self._change(request, dry_run, expect)
@@ -256,10 +270,6 @@ class Commands(Store):
         request = Request(command="correct", subject=command.strip().lower(), reason=reason, undo=True)
         undone: views.Undone = self._command("undo", lambda work: approval.submit(work, request, expect), dry_run)
         return undone
-
-
-def _day(day: Day | None) -> datetime.date | None:
-    return to_day(day) if day else None
 
 
 def _file(file: FileLike | None) -> File | None:

@@ -14,10 +14,10 @@ from exday.client.arguments import (
     Keys,
     Moment,
     Price,
+    day_if_any,
     headings,
     opened,
     supplied,
-    to_day,
 )
 from exday.client.store import Store
 from exday.domain.errors import BadInput, NotFound
@@ -100,8 +100,8 @@ class Forecasts(Store):
 
         names = [each for each in what if isinstance(each, str) and self._names_an_action(each)]
         files = [opened(each) for each in what if each not in names] + ([opened(fair_values)] if fair_values else [])
-        day, (isins, ex_day) = to_day(cum_day) if cum_day else None, supplied(isin, ex_date)
-        options = loading.Options(to_day(date) if date else None, account, partial, keys)
+        day, (isins, ex_day) = day_if_any(cum_day), supplied(isin, ex_date)
+        options = loading.Options(day_if_any(date), account, partial, keys)
         read = given.read(files, options, headings(columns), cum_day=day, isins=isins, ex_date=ex_day)
         if (isins or ex_day) and not read.notices:
             raise BadInput("An ISIN or ex-date only completes a notice, and none is given.", "Give the notice too.")
@@ -113,7 +113,7 @@ class Forecasts(Store):
             at=at if isinstance(at, list | tuple) else [at],
             cum_day=day,
             account=account,
-            as_of=to_day(as_of) if as_of else None,
+            as_of=day_if_any(as_of),
             curves=curves,
         )
         self.changed = self.found_empty = False

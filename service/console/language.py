@@ -12,6 +12,7 @@ from exday.domain.contracts import ProductDetails, ProductType
 from exday.domain.factors import Prices
 from exday.domain.kinds import KINDS
 from exday.domain.notice import Notice
+from exday.domain.wording import capitalised
 from exday.infrastructure.readers.data import COLUMNS
 
 
@@ -152,11 +153,7 @@ def in_words(name: str) -> str:
 
 
 def as_title(name: str) -> str:
-    return _capital(in_words(name))
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    return capitalised(in_words(name))
 
 
 @cache
@@ -188,7 +185,7 @@ def translated(text: str) -> Iterator[Piece]:
             before = text[end : found.start()]
             begins = not found["name"] and (not found.start() or before.endswith((". ", "\n")))
             yield Piece(before)
-            yield piece._replace(text=_capital(piece.text)) if begins else piece
+            yield piece._replace(text=capitalised(piece.text)) if begins else piece
             end = found.end()
     yield Piece(text[end:])
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fastapi import Request, Response
 
 from exday.client import Exday
-from exday.client.arguments import headings, to_day
+from exday.client.arguments import day_if_any, headings
 from exday.console.forms import BadField, each_of
 from exday.console.headings import own_headings
 from exday.console.rendering import page
@@ -51,7 +51,7 @@ def _unreadable(
     faults: list[Refusal] = []
     for file in chosen:
         try:
-            read([file], headings(columns), account, to_day(date) if date else None)
+            read([file], headings(columns), account, day_if_any(date))
         except BadInput as refusal:
             faults += each_of(refusal) if refusal.file or isinstance(refusal, BadRows) else ()
     return faults

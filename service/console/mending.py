@@ -16,6 +16,7 @@ from exday.console.language import as_title
 from exday.domain.errors import BadInput, BadRows
 from exday.domain.inputs import Finding
 from exday.domain.kinds import KINDS
+from exday.domain.wording import capitalised
 from exday.infrastructure.readers.files import File
 from exday.infrastructure.readers.notices import IncompleteNotice
 from exday.infrastructure.readers.notices.action_model import notice_from
@@ -150,7 +151,7 @@ def _placed(cause: str, prefix: str) -> Iterator[BadField]:
     """From `It is wrong: products.1.type: is missing; isins.2: ...`."""
     unplaced, *parts = _PLACED.split(cause.partition(": ")[2].removesuffix("."))
     if unplaced:
-        yield BadField("", f"{unplaced[0].upper()}{unplaced[1:]}.")
+        yield BadField("", f"{capitalised(unplaced)}.")
     for path, message in zip(parts[::2], parts[1::2], strict=True):
         match path.split("."):
             case ["products", number, name]:

@@ -7,7 +7,6 @@ Only the rows of one page are drawn, unless the user asks for more.
 import html
 import io
 import re
-import unicodedata
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from decimal import Decimal
@@ -18,6 +17,7 @@ from markupsafe import Markup, escape
 
 from exday.console.address import Address
 from exday.domain.errors import BadInput
+from exday.domain.wording import unaccented
 from exday.infrastructure.writers.tables import Table, write_csv
 
 MOST_READ = 50_000
@@ -152,10 +152,7 @@ def _values(row: str, columns: list[Column]) -> list[Value]:
 
 
 def _folded(text: str) -> str:
-    """So that hermes finds Hermès."""
-    if not text.isascii():
-        text = "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
-    return text.casefold()
+    return unaccented(text).casefold()
 
 
 def _fitting(rows: Iterable[_Read], words: str) -> Iterator[_Read]:

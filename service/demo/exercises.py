@@ -7,6 +7,7 @@ import json
 from datetime import date, timedelta
 
 from exday.client import Exday
+from exday.domain.contracts import third_friday
 from exday.infrastructure.calendars import trading_day
 from exday.infrastructure.readers.files import File
 from exday.projections.actions import action_states
@@ -68,7 +69,7 @@ def add(exday: Exday, today: date) -> None:
     else:
         latest = trading_day(today + timedelta(1), -1, _HOME)
         day = max(latest, trading_day(trading_day(JournalIndex(reader).closed_through, 1), 1, _HOME))
-    days = {"day": day, "eve": trading_day(day, -1), "near": _third_friday(day + timedelta(100))}
+    days = {"day": day, "eve": trading_day(day, -1), "near": _expiry(day + timedelta(100))}
 
     def table(name: str, text: str) -> File:
         return File(f"demo/{name}.csv", text.format(**days).encode())
@@ -95,7 +96,6 @@ def _notice(id: str, company: str, isin: str, cum_day: date, dividend: str, **pr
     return File(f"demo/{id}.json", json.dumps(action, indent=2).encode())
 
 
-def _third_friday(day: date) -> date:
-    """Of that day's month, or the trading day before it."""
-    fifteenth = day.replace(day=15)
-    return trading_day(fifteenth + timedelta((4 - fifteenth.weekday()) % 7 + 1), -1)
+def _expiry(day: date) -> date:
+    """The third Friday of that day's month, or the trading day before it."""
+    return trading_day(third_friday(day.year, day.month) + timedelta(1), -1)

@@ -80,7 +80,7 @@ class ActionsAtHand:
         """What the doubts hold these actions against: those near them on the same shares, and all baskets."""
         states, near, found = self._states, timedelta(HALF_A_YEAR), [*known]
         for state in applying:
-            shares = {*state.notice.isins, *filter(None, [state.notice.new_isin])}
+            shares = state.notice.shares
             days = state.ex_date - near, state.ex_date + near
             found += [*states.between(*days, state.codes), *states.on_shares(shares, *days)]
             found += states.changes_of_isin(state.codes | shares | isins)

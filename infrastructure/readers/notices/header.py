@@ -4,6 +4,7 @@ import re
 
 from exday.domain.errors import BadInput
 from exday.domain.kinds import checked_isin
+from exday.domain.wording import capitalised
 from exday.infrastructure.readers.notices.labels import PRODUCT_TYPES, Cell
 from exday.infrastructure.readers.notices.passage import Passage, pattern
 from exday.infrastructure.readers.notices.spelling import DATE, ISIN, parse_date
@@ -63,7 +64,7 @@ def valid_isin(words: Passage) -> str:
         return checked_isin(words.text.upper())
     except ValueError as error:
         cause = str(error)
-        raise BadInput(f"{cause[0].upper()}{cause[1:]}.", "Compare it with Eurex's notice.", line=words.line) from None
+        raise BadInput(f"{capitalised(cause)}.", "Compare it with Eurex's notice.", line=words.line) from None
 
 
 def _company(cell: Cell | None, sheet: Worksheet) -> None:

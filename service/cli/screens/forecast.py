@@ -10,7 +10,7 @@ from exday.domain.deciding.scope import NEVER_LOADED
 from exday.domain.forecasts import Edge, Flip, Forecast, Total
 from exday.domain.inputs import Order
 from exday.domain.views import Booking
-from exday.domain.wording import some
+from exday.domain.wording import capitalised, some
 from exday.infrastructure.writers.tables import cell_text, counted
 
 UNKNOWN = "?"
@@ -142,10 +142,6 @@ def _price_name(price: str) -> str:
     return in_words(price).replace("vwap", "VWAP").replace("other", "other share's")
 
 
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]
-
-
 def _flip(screen: Screen, products: list[str], flip: Flip) -> None:
     price, what = _price_name(flip.price), f"{', '.join(products)}{' LEPOs' * flip.lepo}"
     at = f"{'the' if flip.price == 'other_close' else 'a'} {price} of {flip.close:f}"
@@ -155,7 +151,7 @@ def _flip(screen: Screen, products: list[str], flip: Flip) -> None:
         for side in sorted((edge.last, edge.first), key=lambda side: side.close):
             move, holder = _move(edge) if side is edge.first else "", _holder(side.exact_size, side.size)
             rows.append((side.close, side.r, side.exact_size, side.size, holder, move, _sum(side.totals)))
-    screen.table((_capital(price), "R", "Exact size", "Size", "A long holder", "Move", "Your cash"), rows)
+    screen.table((capitalised(price), "R", "Exact size", "Size", "A long holder", "Move", "Your cash"), rows)
     for way in (way for way, edge in (("lower", flip.down), ("higher", flip.up)) if edge is None):
         screen.prose(f"No {way} {price} changes the size.")
 
@@ -179,7 +175,7 @@ def _scenarios(screen: Screen, forecast: Forecast) -> None:
         )
         has_several = len({each.isin for each in forecast.scenarios}) > 1
         rows = [(s.isin if has_several else "", s.close, s.r, _sum(s.totals)) for s in forecast.scenarios]
-        screen.table(("Share", _capital(_price_name(forecast.scenarios[0].price)), "R", "Your cash"), rows)
+        screen.table(("Share", capitalised(_price_name(forecast.scenarios[0].price)), "R", "Your cash"), rows)
 
 
 def _by_account(orders: Sequence[Order]) -> dict[str, list[Order]]:

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from exday.domain import events as ev
 from exday.domain.action_state import ActionState
+from exday.domain.adjusted import adjusted_series
 from exday.domain.contracts import ProductDetails
 from exday.domain.deciding import adjustments, reach
 from exday.domain.deciding.case import DAY, Instruction, Record
@@ -255,7 +256,7 @@ def _codes_given_up(work: Work, previous: ActionState) -> Iterator[str]:
 def _adjusted(work: Work, code: str, action: str) -> list[AdjustedSeries]:
     at_hand = work.series_ever_of(code, work.states()[action].cum_day)
     steps = ((id, each.listing, each.adjustment(action)) for id, each in at_hand.items())
-    return [results.adjusted_series(id, listing, step) for id, listing, step in steps if step and step.product == code]
+    return [adjusted_series(id, listing, step) for id, listing, step in steps if step and step.product == code]
 
 
 def _changes(before: Reader, work: Work, state: ActionState) -> list[Change]:

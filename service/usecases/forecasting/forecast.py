@@ -24,7 +24,7 @@ from exday.domain.forecasts import Forecast, Lacking
 from exday.domain.notice import Source
 from exday.domain.numbers import exact
 from exday.infrastructure.store.database import Database, in_memory
-from exday.projections import daily, positions, results, tasks
+from exday.projections import daily, positions, tasks
 from exday.projections.actions import Actions, in_order
 from exday.projections.reader import Reader
 from exday.usecases import Progress
@@ -104,12 +104,7 @@ def _forecasts(work: Work, states: Actions, named: Sequence[ActionState], questi
             if named and (outlook := application.notes.outlook) and outlook.refusal:
                 raise outlook.refusal
             found[application.state.id] = forecast = forecast_of(
-                application,
-                decisions.markets,
-                results.adjusted_series,
-                closes=closes,
-                account=question.account,
-                with_curves=question.curves,
+                application, decisions.markets, closes=closes, account=question.account, with_curves=question.curves
             )
             if not forecast.bookings:
                 _name_the_book(forecast, work, question)
